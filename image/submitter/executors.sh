@@ -129,7 +129,7 @@ take_event() {
 
 # Waits a few seconds for an event, and opens the watch again when it has ended.
 await_executor_event() {
-  local line code
+  local piece code
   if [[ -z $events ]]; then
     if [[ -z $pods ]] || ((SECONDS < reopen_at)); then
       pause 1
@@ -141,14 +141,17 @@ await_executor_event() {
       --fail --no-buffer --max-time 615 2>/dev/null)
     watcher=$! event='' reopen_at=$((SECONDS + reopen_gap)) reopen_gap=$((reopen_gap < 60 ? reopen_gap * 2 : 120))
   fi
-  IFS= read -r -t 2 -u "$events" line
-  code=$? event+=$line
+  IFS= read -r -t 2 -u "$events" piece
+  # A timeout may cut a line, so the end of an event is looked for in all that has come.
+  code=$? event+=$piece
   if ((code == 1)); then
     exec {events}<&-
     events='' watcher=''
-  elif ((code == 0)) && [[ $line == '}' || $line == '{'*'}' ]]; then
+  elif ((code == 0)) && [[ $event == *$'\n}' || ($event == *'}' && $event != *$'\n'*) ]]; then
     take_event "$event"
     event=''
+  elif ((code == 0)) && [[ -n $event ]]; then
+    event+=$'\n'
   fi
 }
 

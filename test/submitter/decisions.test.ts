@@ -107,6 +107,20 @@ withBash('the submitter decides', () => {
     expect(shell(`cat >"$STATE/last-lines"; with_shortage ${code} ${reason} '${message}'`, log).stdout).toBe(`${cause}\n`);
   });
 
+  const event = { type: 'ADDED', object: { metadata: { labels: { 'spark-app-selector': 'spark-1' } } } };
+  test.each([
+    ['in its only line', JSON.stringify(event), 20],
+    ['before an inner brace', JSON.stringify(event, null, 2), -4],
+    ['before its line end', JSON.stringify(event, null, 2), -1],
+  ])("that an executor's event is whole, although the watch stalls %s", (_, json, at) => {
+    const env = { EARLY: `${json}\n`.slice(0, at), LATE: `${json}\n`.slice(at) };
+    const reads = (text: string) => 'await_executor_event; '.repeat(text.split('\n').length - Number(text.endsWith('\n')));
+    const code = `mkfifo "$STATE/watch"; exec {events}<>"$STATE/watch"; event='' pending='' survey_from=0 died_at=-99
+      printf %s "$EARLY" >&$events; ${reads(env.EARLY)} printf %s "$LATE" >&$events; ${reads(env.LATE)} recall id id; echo "$id"`;
+
+    expect(shell(code, '', env)).toMatchObject({ stdout: 'spark-1\n', stderr: '' });
+  });
+
   test.each([
     ["the lock holder's submit pod", true, { 'cdk8s-spark/role': 'submitter', 'batch.kubernetes.io/controller-uid': 'holder' }],
     ["another Job's submit pod", false, { 'cdk8s-spark/role': 'submitter', 'batch.kubernetes.io/controller-uid': 'x' }],

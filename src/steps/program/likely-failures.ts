@@ -92,7 +92,7 @@ const LOST_IN_YAML = /[\x7f-\x9f\ufffe\uffff]| [\u2028\u2029]|[\u2028\u2029] /;
 /** Spark sends a cluster-mode driver's properties to the API server with a server-side apply, which reads them as YAML. */
 function garbledProperties(plan: Plan): void {
   const { settings, image } = plan;
-  for (const [key, value] of isClusterMode(plan) && plan.site.manager.kind === 'kubernetes' && atLeast(image.sparkVersion, '3.5') ? settings.conf : []) {
+  for (const [key, value] of plan.submitter && atLeast(image.sparkVersion, '3.5') ? settings.conf : []) {
     if (LOST_IN_YAML.test(value)) {
       settings.about(key, (prop) => settings.refuseOrWarn(prop,
         `is ${show(value)}, whose control character or line separator Spark cannot hand to the driver; remove it, or use DeployMode.CLIENT`));
