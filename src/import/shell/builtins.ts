@@ -39,6 +39,9 @@ export class Builtins {
       if (words) {
         this.scope.assign({ name, append }, words);
       }
+      if (command === 'readonly' || has(/^-.*r/)) {
+        this.flow.state.update(name, { frozen: true });
+      }
       if (exporting || has(/x/)) {
         this.flow.state.update(name, { exported: has(exporting ? /n/ : /^\+/) ? undefined : from });
       }
@@ -65,6 +68,9 @@ export class Builtins {
         break;
       case 'wait':
         this.wait(args, from);
+        break;
+      case 'disown':
+        this.disown(args, from);
         break;
       case 'set':
         this.set(args);
@@ -101,6 +107,16 @@ export class Builtins {
     this.flow.state.stopsOnError = isSet('e', 'errexit', this.flow.state.stopsOnError);
     if (first >= 0) {
       this.flow.state.positional = args.slice(args[first] === '--' ? first + 1 : first);
+    }
+  }
+
+  private disown(args: string[], from: Origin): void {
+    const { jobs } = this.flow.state;
+    const ids = args.join() === '-a' ? [...jobs.keys()] : args.length === 0 ? [...jobs.keys()].slice(-1) : args;
+    if (ids.every((id) => jobs.has(id))) {
+      ids.forEach((id) => jobs.delete(id));
+    } else if (!args.includes('-h')) {
+      this.flow.note('check', { ...from, path: 'disown' }, 'it is not certain which background jobs it lets go; a later wait waits for them too');
     }
   }
 

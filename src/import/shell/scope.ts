@@ -124,7 +124,11 @@ export class ScriptScope implements Scope {
   }
 
   public assign({ name, append }: Pick<Assignment, 'name' | 'append'>, words: string[]): void {
-    const { opaque, inherited, exported } = this.flow.state.values.get(name) ?? {};
+    const { opaque, frozen, inherited, exported } = this.flow.state.values.get(name) ?? {};
+    if (frozen) {
+      return this.flow.note('check', { ...this.cursor.here(), path: `$${name}` },
+        'it is read-only, so this assignment failed and may have stopped the script; here the old value stays and the script goes on');
+    }
     const changed = opaque && (append || !/^(0|[1-9]\d*)$/.test(words.join(' ')));
     this.flow.state.update(name, {
       words: changed ? [this.unknown(name)] : words, exported: exported ?? (inherited || this.exportsAll ? this.cursor.here() : undefined),

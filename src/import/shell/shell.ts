@@ -214,7 +214,8 @@ export class Shell {
   /** `sh -c`, which sees only what is exported. */
   private otherShell([text = '', , ...positional]: string[], from: Origin): void {
     this.flow.await([this.flow.fork(() => {
-      this.state.values = new Map([...this.state.values].filter(([name, value]) => !name.includes(':') && (value.exported || value.inherited)));
+      this.state.values = new Map([...this.state.values].filter(([name, value]) => !name.includes(':') && (value.exported || value.inherited))
+        .map(([name, { words, exported, inherited }]) => [name, { words, exported, inherited }]));
       Object.assign(this.state, { positional, stopsOnError: false });
       this.inline(text, from);
     })]);

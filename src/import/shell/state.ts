@@ -23,6 +23,8 @@ export interface Value {
   readonly inherited?: boolean;
   /** It was declared so that the shell changes what is assigned to it. */
   readonly opaque?: boolean;
+  /** It was declared read-only. */
+  readonly frozen?: boolean;
 }
 
 export const SPARK_SUBMIT = /(^|\/)(spark\d?-submit|start-thriftserver\.sh)$|^\0\w*SPARK_?SUBMIT(_(BIN|CMD|PATH))?\0$/i;
