@@ -29,7 +29,8 @@ export function denials(requests: any[]): string[] {
     .map((event) => `${event.user.username} ${event.verb} ${event.requestURI}`);
 }
 
-const roleOf = (name: string): string => name.replace(/.*-/, '');
+/** Of an account's name, or of the user name that ends in it. */
+const roleOf = (name: string): string => name.replace(/.*[-:]/, '');
 
 /** Notes the rights that synthesized Roles gave and those that were used, as "driver create pods". */
 export function recordRights(manifests: any[], requests: any[]): void {

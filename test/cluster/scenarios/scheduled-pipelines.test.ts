@@ -50,25 +50,29 @@ scenario('on demand, steps fan out and in on the same request, and one can be ru
   expect(await space.log('join-mon')).toMatch(/waiting for application (left|right)-mon to finish/);
 });
 
-scenario('a scheduled step says that its upstream skipped, is cleaned up, was deleted or never came', {}, async (space) => {
-  const { chart, step } = pipeline(space, { schedule: Cron.everyMinute() });
-  step('totals', { suspend: true, failedJobsRetained: 9, startTimeout: Duration.seconds(25), after: [step('load', { entrypoint: GATE })] });
-  await space.apply(chart);
-  const load = (await until('the schedule to fire', () => space.jobs.present[0])).metadata.name;
-  await space.kubectl('patch', 'cronjob', 'load', '-p', '{"spec": {"suspend": true}}');
-  const minute = Number(load.replace('load-', ''));
-  const [earlier, same, later, never] = await Promise.all([minute - 1, minute, minute + 1, 'by-hand'].map((request) => startRun(space, 'totals', String(request))));
+for (const deployMode of [DeployMode.CLUSTER, DeployMode.CLIENT]) {
+  scenario(`in ${deployMode} mode a scheduled step says that its upstream skipped, is cleaned up, was deleted or never came`, {}, async (space) => {
+    const { chart, step } = pipeline(space, { schedule: Cron.everyMinute() });
+    step('totals', { deployMode, suspend: true, failedJobsRetained: 9, startTimeout: Duration.seconds(25), after: [step('load', { entrypoint: GATE })] });
+    await space.apply(chart);
+    const load = (await until('the schedule to fire', () => space.jobs.present[0])).metadata.name;
+    await space.kubectl('patch', 'cronjob', 'load', '-p', '{"spec": {"suspend": true}}');
+    const minute = Number(load.replace('load-', ''));
+    const requests = [minute - 1, minute, minute + 1, 'by-hand'];
+    const [earlier, same, later, never] = await Promise.all(requests.map((request) => startRun(space, 'totals', String(request))));
 
-  expect(await failure(space, earlier)).toMatch(/^UpstreamFailed: application load has skipped 20\S+Z, or that Job is already cleaned up$/);
-  expect(await failure(space, later)).toMatch(/^UpstreamFailed: application load has skipped 20\S+Z, since it is suspended$/);
-  await space.logged(same, `${load} to finish`);
-  await space.kubectl('delete', 'job', load);
-  expect(await failure(space, same)).toBe(`UpstreamFailed: application ${load} was deleted or cleaned up before its result could be read`);
-  await space.kubectl('delete', 'job', same);
-  await until('the Job to go', () => !space.jobs.present.some((job) => job.metadata.name === same));
-  expect(await failure(space, await startRun(space, 'totals', String(minute)))).toMatch(/^UpstreamFailed: application load has run for \S+, but that Job is already cleaned up/);
-  expect(await failure(space, never)).toMatch(/^UpstreamFailed: application load-by-hand was not found within startTimeout/);
-});
+    expect(await failure(space, earlier)).toMatch(/^UpstreamFailed: application load has skipped 20\S+Z, or that Job is already cleaned up$/);
+    expect(await failure(space, later)).toMatch(/^UpstreamFailed: application load has skipped 20\S+Z, since it is suspended$/);
+    await space.logged(same, `${load} to finish`);
+    await space.kubectl('delete', 'job', load);
+    expect(await failure(space, same)).toBe(`UpstreamFailed: application ${load} was deleted or cleaned up before its result could be read`);
+    await space.kubectl('delete', 'job', same);
+    await until('the Job to go', () => !space.jobs.present.some((job) => job.metadata.name === same));
+    expect(await failure(space, await startRun(space, 'totals', String(minute))))
+      .toMatch(/^UpstreamFailed: application load has run for \S+, but that Job is already cleaned up/);
+    expect(await failure(space, never)).toMatch(/^UpstreamFailed: application load-by-hand was not found within startTimeout/);
+  });
+}
 
 scenario("the manual's way to run a step again keeps its time and its upstream", {}, async (space) => {
   const { chart, step } = pipeline(space, { schedule: Cron.annually(), args: [Parameter.scheduledTime('time').value] });
