@@ -5,6 +5,7 @@ export interface Baseline {
   readonly namespace: string;
   readonly image: string;
   readonly conf: object;
+  /** The option `--class`, the jar, and its arguments. */
   readonly program: string[];
   readonly count: number;
 }
@@ -68,6 +69,8 @@ export function bareDrivers(baseline: Baseline): any[] {
       const options = confOptions(baseline, {
         'spark.app.name': name,
         'spark.driver.host': '$(SPARK_DRIVER_BIND_ADDRESS)',
+        // In cluster mode the driver does not add the main jar itself.
+        'spark.jars': program[1],
         'spark.kubernetes.driver.pod.name': name,
         'spark.kubernetes.submitInDriver': 'true',
       });

@@ -1,4 +1,4 @@
-// npm run bench:cluster -- [--rounds 5] [--bursts 3] [--only-burst | --long]. The method is in docs/performance.md.
+// npm run bench:cluster -- [--rounds 5] [--bursts 3] [--only start|burst|long]. The method is in docs/performance.md.
 import './use-lab';
 import { parseArgs } from 'util';
 import { Chart } from 'cdk8s';
@@ -154,8 +154,13 @@ async function longJob(rounds: number): Promise<string[][]> {
 }
 
 async function main(): Promise<void> {
-  const [count, flag] = [{ type: 'string' }, { type: 'boolean' }] as const;
-  const { values } = parseArgs({ options: { 'rounds': { ...count, default: '5' }, 'bursts': { ...count, default: '3' }, 'long': flag, 'only-burst': flag } });
+  const text = { type: 'string' } as const;
+  const options = { rounds: { ...text, default: '5' }, bursts: { ...text, default: '3' }, only: text };
+  const { values } = parseArgs({ options });
+  const parts = values.only ? [values.only] : ['start', 'burst'];
+  if (!['start', 'burst', 'long'].includes(parts[0])) {
+    throw new Error(`--only is "${values.only}"; give start, burst or long`);
+  }
   const rounds = wholeOption('rounds', values.rounds!);
   const bursts = wholeOption('bursts', values.bursts!);
   if (!IN_LAB) {
@@ -164,10 +169,13 @@ async function main(): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM']) {
     process.once(signal, () => void Promise.all([...trials].map((trial) => trial.close())).then(() => process.exit(1)));
   }
-  if (!values['only-burst']) {
-    printTable(await (values.long ? longJob(rounds) : withWaitingPods(() => startAndEnd(rounds))), rounds);
+  if (parts.includes('start')) {
+    printTable(await withWaitingPods(() => startAndEnd(rounds)), rounds);
   }
-  if (!values.long) {
+  if (parts.includes('long')) {
+    printTable(await longJob(rounds), rounds);
+  }
+  if (parts.includes('burst')) {
     printTable(await burst(bursts), bursts);
   }
 }
