@@ -37,6 +37,7 @@ function props() {
 
 function generate() {
   write('src/checks/props.generated.ts', 'PROPS', '', props());
+  write('src/manifests/version.generated.ts', 'VERSION', ': string', JSON.parse(read('package.json')).version);
   // As source, so that a bundle of a chart has them too.
   const { files, parts } = packSubmitter();
   write('src/manifests/submitter.generated.ts', 'SUBMITTER_FILES', ': Record<string, string>', files);

@@ -24,7 +24,7 @@
     <dependency>
       <groupId>cdk8s-spark</groupId>
       <artifactId>cdk8s-spark</artifactId>
-      <version>0.0.0</version>
+      <version>0.3.0</version>
     </dependency>
   </dependencies>
 

@@ -104,11 +104,14 @@ final class Usage implements Runnable {
       long driver = asked("driver.memory");
       long executor = asked("executor.memory");
       long beside = asked("executor.memoryOverhead") + asked("executor.pyspark.memory") + asked("memory.offHeap.size");
+      // In one pod, what would lie beside an executor's heap lies beside the driver's.
+      long besideDriver = asked("driver.memoryOverhead") + (executor == 0 ? beside : 0);
       // The pools may have had their peaks at different times.
       log.write(String.format(Locale.ROOT, LINE, Math.min(heap >> 20, driver), driver,
-          container >> 20, driver + asked("driver.memoryOverhead"), python >> 20,
-          executorHeap >> 20, executor, executorContainer >> 20, executor + beside, executorPython >> 20,
-          managed >> 20, spill >> 20, collections, Math.min((long) busy, 100), coreHours, seconds).getBytes());
+          container >> 20, driver + besideDriver, python >> 20,
+          executorHeap >> 20, executor, executorContainer >> 20, executor == 0 ? 0 : executor + beside,
+          executorPython >> 20, managed >> 20, spill >> 20, collections, Math.min((long) busy, 100), coreHours,
+          seconds).getBytes());
     } catch (Throwable unmeasured) {
       // There may be no heap left.
     }

@@ -82,6 +82,9 @@ main() {
   # As process 1, bash would ignore the signal.
   trap 'exit 143' TERM INT
   env::check_tools
+  # Before the options, of which an old image may refuse one.
+  if [[ -e $HERE/with-version.sh ]]; then source "$HERE/with-version.sh"; fi
+  if [[ $command != check ]]; then env::prepare; fi
   options::parse "${@:2}"
   main::read_rest "$command" "${@:2}"
   image::find_spark
@@ -89,7 +92,6 @@ main() {
     image::require_spark
     return
   fi
-  env::prepare
   stage::run start "$@"
   image::adapt
   case $command in

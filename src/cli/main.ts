@@ -13,14 +13,12 @@ import { addPublish } from './commands/publish';
 import { addRerun } from './commands/rerun';
 import { addResume } from './commands/resume';
 import { addRun } from './commands/run';
-import type { Runner, Session, Terminal } from './commands/shared/session';
+import type { Runner, Session, Terminal } from './commands/common/session';
 import { addStatus } from './commands/status';
 import { addStop } from './commands/stop';
 import { addUi } from './commands/ui';
 import { harmless } from './views/text';
-
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- It lies outside src/, and a bundler follows this.
-const { version } = require('../../package.json') as { version: string };
+import { VERSION } from '../manifests/version.generated';
 
 const COMMANDS = [
   addStatus,
@@ -89,7 +87,7 @@ export async function main(args: string[], host: Host): Promise<number> {
     .option('-n, --namespace <name>', "the namespace (default: kubectl's)")
     .option('--context <name>', 'the kubeconfig context')
     .option('--kubeconfig <file>', 'the kubeconfig file')
-    .version(version, '-v, --version')
+    .version(VERSION, '-v, --version')
     .addHelpText('after', `\nExamples:\n  ${host.name} status -n etl\n  ${host.name} backfill --help`)
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({

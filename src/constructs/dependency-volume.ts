@@ -136,7 +136,7 @@ export class DependencyVolume extends Construct {
       sources,
       revision: revisionOf(contentOf(plan, sources)),
       mountPath: containerPath(props.mountPath ?? `/dependencies/${slug(this.node.id) || plan.name}`, 'mountPath'),
-      keepRevisions: props.keepRevisions === undefined ? undefined : wholeNumber(props.keepRevisions, 'keepRevisions', 1),
+      keepRevisions: props.keepRevisions == null ? undefined : wholeNumber(props.keepRevisions, 'keepRevisions', 1),
       fixOwnership: props.fixOwnership,
     };
   }

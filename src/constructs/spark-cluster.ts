@@ -13,6 +13,7 @@ import type { LimitRangeOptions, QuotaOptions, RegistryCredentials } from '../mo
 import type { RunOptions } from '../model/run-options';
 import type { SharedFolder } from '../model/shared-folder';
 import type { Site } from '../plan/plan';
+import { checkFolder } from '../plan/store';
 import { containerCaps, quotaCaps } from '../settings/caps';
 import { checkEdition, editionHas } from '../settings/editions';
 import { checkLayer } from '../settings/layer';
@@ -166,7 +167,7 @@ export class SparkCluster extends Construct {
       rbac: checkIdentities(this.rbac, { namespace, manager }),
       pullSecret: each(props.registryCredentials, 'registryCredentials', Boolean).length > 0 ? `${name}-registry` : undefined,
       scriptsConfigMap: `${name}-submitter`,
-      assetStore: props.assetStore,
+      assetStore: props.assetStore == null ? undefined : checkFolder(props.assetStore, 'assetStore'),
       quota: quotaCaps(props.quota),
       containerCaps: containerCaps(props.limitRange),
       defaultsCpuLimit: props.limitRange?.defaultCpu?.limit !== undefined,

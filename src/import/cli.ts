@@ -9,10 +9,10 @@ import { readable } from './variables';
 const HELP = `Usage: cdk8s-spark import FILE... [--image REF] [--spark-version V] [--keep-yarn NAME] [--out FILE]
 
 Turns the manifests of Spark operators (Kubeflow, Stackable, Apache), Jobs and Deployments that call
-spark-submit, and spark-submit scripts into a cdk8s app in TypeScript. The input is never executed.
+Spark's launchers, scripts and spark-defaults.conf into a cdk8s app in TypeScript. The input is never executed.
 What is not carried over is listed on standard error, and as comments in the app.
 
-  FILE                 YAML, JSON or a shell script; - is standard input
+  FILE                 YAML, JSON, a shell script or properties; - is standard input
   --image REF          the image for input that names none
   --spark-version V    the release of Spark in the image, where the input does not show it
   --keep-yarn NAME     keep --master yarn; NAME is the ConfigMap that is to hold Hadoop's *-site.xml files

@@ -9,12 +9,14 @@ import { fixRunValues, liftParameters } from './props/parameters';
 import { checkChain, startOnDemand } from './props/start';
 import { apacheApplication, apacheCluster } from './read/apache';
 import type { Context, ShellParser } from './read/context';
+import { joinWorkers } from './read/daemons';
+import { clusterWith, readDefaults } from './read/defaults';
 import { manifestsIn, readEmbedded } from './read/embedded';
 import { kubeflowApplication, kubeflowConnect, kubeflowScheduled } from './read/kubeflow';
+import { MENTIONS_SUBMIT } from './read/launchers';
 import { makerOf, noteOnUnread } from './read/runs';
 import { readScript } from './read/script';
 import { stackableApplication, stackableConnect, stackableHistory } from './read/stackable';
-import { MENTIONS_SUBMIT } from './read/submit';
 import { readWorkload } from './read/workload';
 import { describe, InputError, Note, place } from './report';
 import { partsOf } from './sources';
@@ -117,7 +119,9 @@ function attempt<T>(action: () => T): T | undefined {
 /** Turns manifests and scripts into a cdk8s app, or throws a `Refusal`. */
 export function convert(inputs: Input[], options: ImageOptions, parseShell: ShellParser): Result {
   const { image, keepYarn } = options;
-  const context: Context = { parseShell, variables: new Variables(), notes: [], documents: [], referenced: new Set(), image, keepYarn };
+  const context: Context = {
+    parseShell, variables: new Variables(), notes: [], documents: [], referenced: new Set(), defaults: new Map(), image, keepYarn,
+  };
   const causes: InputError[] = [];
   const guarded = <T>(file: string, action: () => T[]): T[] => {
     try {
@@ -147,6 +151,10 @@ export function convert(inputs: Input[], options: ImageOptions, parseShell: Shel
       if (language === 'shell') {
         return [{ file, text }];
       }
+      if (language === 'properties') {
+        readDefaults(file, text, context);
+        return [];
+      }
       const documents = readDocuments(file, text, context.notes).flatMap(withEmbedded);
       if (documents.every((document) => !document.get('kind').present)) {
         refuseTemplate(file, text);
@@ -169,8 +177,16 @@ export function convert(inputs: Input[], options: ImageOptions, parseShell: Shel
     }
     return [...script.drafts, ...documents.flatMap(fromDocument)];
   };
-  const drafts = sources.flatMap((source) => guarded(source.file, () => {
-    const found = 'path' in source ? fromDocument(source) : fromScript(source.file, source.text);
+  const groups = sources.map((source) =>
+    guarded(source.file, () => ('path' in source ? fromDocument(source) : fromScript(source.file, source.text))));
+  // The calls of scripts have taken the defaults. Without any, they are a cluster for applications to come.
+  const hasCalls = groups.some((group, index) => group.length > 0 && !('path' in sources[index]));
+  if (context.defaults.size > 0 && !hasCalls) {
+    groups.push([clusterWith(context.defaults, context)]);
+  }
+  const joined = joinWorkers(groups.flat());
+  const drafts = groups.filter((group) => group.length > 0).flatMap((group) => guarded(group[0].from.file, () => {
+    const found = group.filter((draft) => !joined.has(draft));
     found.forEach((draft) => finish(draft, options, taken));
     startOnDemand(found);
     for (const draft of found) {

@@ -4,14 +4,15 @@ import type { Given, Note, Origin } from './report';
 import { durationCode, validName } from './units';
 import { hasVariable, isPerRun, substitute, variable, Variables } from './variables';
 
-export type Kind = 'SparkApp' | 'SparkStreamingApp' | 'SparkConnectServer' | 'SparkThriftServer' | 'SparkHistoryServer' | 'SparkCluster';
+/** The construct. A `SparkCluster` has a master and workers, and `Defaults` is one that only holds settings. */
+export type Kind =
+  'SparkApp' | 'SparkStreamingApp' | 'SparkConnectServer' | 'SparkThriftServer' | 'SparkHistoryServer' | 'SparkCluster' | 'Defaults';
 export type Role = 'driver' | 'executor';
 export const ROLES: Role[] = ['driver', 'executor'];
 
 /** The way to a prop. A number is an entry of a list. Under `cluster` and `rbac` are the props of those constructs. */
 export type Path = Array<string | number>;
 
-/** One value of one prop: the unit that is kept or reported. */
 /** Why the library refused something. */
 export interface Reason {
   /** The message, without the construct's path. */
@@ -22,6 +23,7 @@ export interface Reason {
   readonly key?: string;
 }
 
+/** One value of one prop: the unit that is kept or reported. */
 export interface Setting {
   readonly at: Path;
   readonly value: Expr;
@@ -75,6 +77,8 @@ export class Draft {
   public readonly secretConf = new Map<string, SecretKey>();
   /** The memory of whole pods in MiB, where the input gives that and not the heap. */
   public readonly podMemory = new Map<Role, { mebibytes: number; from: Origin }>();
+  /** The variables of Spark's scripts that have become props. */
+  public readonly takenVariables = new Set<string>();
   public readonly configMaps = new Map<string, Struct>();
   public settings: Setting[] = [];
   public readonly notes: Note[] = [];
@@ -85,6 +89,10 @@ export class Draft {
   /** Whether it runs a program of the user's, as a server does not. */
   public get isApplication(): boolean {
     return this.kind === 'SparkApp' || this.kind === 'SparkStreamingApp';
+  }
+
+  public get isCluster(): boolean {
+    return this.kind === 'SparkCluster' || this.kind === 'Defaults';
   }
 
   /** The parts of a name that told one run from another are left out, since each run has a Job of its own. */

@@ -1,8 +1,9 @@
+import { MENTIONS_SUBMIT } from './read/launchers';
 import type { Note } from './report';
 
 /** The manifests or the commands of a file, at the lines that they have in it. */
 export interface Part {
-  readonly language: 'yaml' | 'shell';
+  readonly language: 'yaml' | 'shell' | 'properties';
   readonly text: string;
 }
 
@@ -13,11 +14,18 @@ function isScriptFile(file: string, text: string): boolean {
 }
 
 function looksLikeScript(text: string): boolean {
-  return /spark\d?[-_]submit|start-thriftserver/i.test(text) && !/^[ \t[{-]*["']?(apiVersion|kind)["']?\s*:/m.test(text)
-    && !/^\s*[[{]\s*["{]/.test(text);
+  const callsSpark = /spark\d?[-_]submit/i.test(text) || MENTIONS_SUBMIT.test(text);
+  return callsSpark && !/^[ \t[{-]*["']?(apiVersion|kind)["']?\s*:/m.test(text) && !/^\s*[[{]\s*["{]/.test(text);
 }
 
-function languageOfBlock(label: string, text: string): Part['language'] | undefined {
+/** By its name, or else by its first line that is no comment. */
+function isPropertiesFile(file: string, text: string): boolean {
+  const first = /^[ \t]*[^\s#!].*/m.exec(text)?.[0] ?? '';
+  const startsWithProperty = !/\.(ya?ml|json|(ba|z|k)?sh)$/i.test(file) && /^\s*spark\.[\w.-]+[\s=:]/.test(first);
+  return startsWithProperty || /\.(conf|properties)(\.template)?$/i.test(file);
+}
+
+function languageOfBlock(label: string, text: string): 'yaml' | 'shell' | undefined {
   if (/^(ya?ml|json)$/i.test(label) || (label === '' && /^[\s{]*["']?apiVersion["']? ?:/m.test(text))) {
     return 'yaml';
   }
@@ -48,8 +56,11 @@ function blocksOf(file: string, lines: string[], fences: number[], notes: Note[]
   return (['yaml', 'shell'] as const).map((language) => ({ language, text: kept[language].join('\n') })).filter(({ text }) => text.trim() !== '');
 }
 
-/** Tells manifests from scripts, and takes both out of Markdown. */
+/** Tells manifests, scripts and properties apart, and takes the first two out of Markdown. */
 export function partsOf(file: string, text: string, notes: Note[]): Part[] {
+  if (isPropertiesFile(file, text)) {
+    return [{ language: 'properties', text }];
+  }
   const lines = text.split('\n');
   // In YAML, a fence that is indented is part of some text.
   const isMarkdown = /\.(md|markdown)$/i.test(file);

@@ -1,4 +1,5 @@
 import { failedJobsOfAWeek, runAnnotations } from './records';
+import { MADE_BY } from './version';
 import { cronExpression, timeZone } from '../checks/cron';
 import { refuse, show } from '../checks/errors';
 import { oneOf, seconds, text, wholeNumber } from '../checks/values';
@@ -69,7 +70,7 @@ function cronJobSpec(plan: Plan, labels: Labels): CronJobSpec {
     startingDeadlineSeconds: settings.read('startingDeadline', (time, prop) => seconds(time, prop, 10)),
     successfulJobsHistoryLimit: settings.read('successfulJobsRetained', count) ?? retained,
     failedJobsHistoryLimit: settings.read('failedJobsRetained', count) ?? retained ?? failedJobsOfAWeek(plan),
-    jobTemplate: { metadata: { labels, annotations: runAnnotations(plan) }, spec: jobSpec(plan) },
+    jobTemplate: { metadata: { labels, annotations: { ...runAnnotations(plan), ...MADE_BY } }, spec: jobSpec(plan) },
   };
 }
 

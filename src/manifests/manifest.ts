@@ -3,6 +3,7 @@ import type { Construct } from 'constructs';
 import { hasResolvers, sortedCopy, sortsKeys } from './cdk8s-insides';
 import { CLUSTER_SCOPED, watchForClashes } from './clashes';
 import { forgetHashes } from './hash-memo';
+import { MADE_BY } from './version';
 import { refuse } from '../checks/errors';
 import { LARGE_FILE_REMEDY, MAX_OBJECT_BYTES } from '../checks/source-file';
 import { checkWritable, surveyText } from '../checks/yaml-safety';
@@ -46,7 +47,7 @@ export class Manifest extends ApiObject {
     }
     // Flux would substitute ${NAME} and $$ in scripts and users' text.
     const flux: Labels = hasDollar && /\$[{$]/.test(JSON.stringify(manifest)) ? { 'kustomize.toolkit.fluxcd.io/substitute': 'disabled' } : {};
-    const annotations = { ...flux, ...manifest.metadata.annotations };
+    const annotations = { ...flux, ...manifest.metadata.annotations, ...MADE_BY };
     const metadata = extended(manifest.metadata, { namespace, annotations });
     super(scope, id, { ...manifest, apiVersion: manifest.apiVersion, kind: manifest.kind, metadata });
     this.stem = manifest.metadata.name;

@@ -36,11 +36,15 @@ export interface StoreAccess {
   readonly command: string[];
 }
 
-export function readFolder(plan: Plan, folder: SharedFolder, prop: string, defaultFolder: string): CheckedFolder {
+export function checkFolder(folder: SharedFolder, prop: string): SharedFolder {
   if (typeof folder._resolveFolder !== 'function') {
     refuse(prop, `is ${show(folder)}; make it with SharedFolder.fromUri() or fromClaim()`);
   }
-  const checked = folder._resolveFolder(prop, plan.namespace, defaultFolder);
+  return folder;
+}
+
+export function readFolder(plan: Plan, folder: SharedFolder, prop: string, defaultFolder: string): CheckedFolder {
+  const checked = checkFolder(folder, prop)._resolveFolder(prop, plan.namespace, defaultFolder);
   if ('uri' in checked && checked.uri.startsWith('file:')) {
     refuse(prop, `is ${show(checked.uri)}, which the command could not reach; use SharedFolder.fromClaim()`);
   }

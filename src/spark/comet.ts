@@ -3,11 +3,11 @@ import { minorOf } from './versions';
 
 /**
  * By Spark's release line. Each row is frozen, since it is part of a Job's hash.
- * That for 3.5 is the last to run on Java 11, as the official image does.
+ * That for 3.5 runs on Java 11, as the official image does.
  */
 const RELEASES: Record<string, { comet: string; scala: string[] }> = {
-  3.5: { comet: '1.0.0', scala: ['2.12', '2.13'] },
-  ['4.0']: { comet: '1.2.0', scala: ['2.13'] },
+  3.5: { comet: '0.12.0', scala: ['2.12'] },
+  ['4.0']: { comet: '1.1.0', scala: ['2.13'] },
   4.1: { comet: '1.2.0', scala: ['2.13'] },
 };
 

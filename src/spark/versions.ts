@@ -41,7 +41,7 @@ export function hadoopOf(version: string): string | undefined {
 /** What V3 takes in place of an SDK: EKS Pod Identity needs 1.12.746, and Iceberg calls a method that 2.24.6 lacks. */
 export function newerSdkFor(sdk: string): string {
   return sdk.startsWith('com.amazonaws:')
-    ? 'com.amazonaws:aws-java-sdk-bundle:1.12.780'
+    ? 'com.amazonaws:aws-java-sdk-bundle:1.12.782'
     : 'software.amazon.awssdk:bundle:2.29.52';
 }
 

@@ -4,6 +4,7 @@ import { JOB_DEFAULTS, POD_DEFAULTS, propertiesSection, withDefaultsNamed } from
 import { Data, inline, isMap, Remark, Section, sectionLines, textSection } from './text';
 import { prettyJson } from '../kubernetes/json';
 import { sharedCodeIn } from '../manifests/shared-code';
+import { MADE_BY, VERSION_ANNOTATION } from '../manifests/version';
 import { LISTING } from '../plan/code';
 import { APP_LABEL } from '../plan/plan';
 
@@ -102,8 +103,21 @@ function withoutJobHash(manifest: Data, jobs: Jobs): Data {
   return shorten(manifest) as Data;
 }
 
+/** Without the library's version, which would make every upgrade a change of every object. */
+function withoutVersion(manifest: Data): Data {
+  const strip = (annotations: Data): Data | undefined => {
+    const { [VERSION_ANNOTATION]: version, ...others } = annotations;
+    if (version !== MADE_BY[VERSION_ANNOTATION]) {
+      return annotations;
+    }
+    return Object.keys(others).length > 0 ? others : undefined;
+  };
+  const own = changeAt(manifest, ['metadata', 'annotations'], strip);
+  return changeAt(own, ['spec', 'jobTemplate', 'metadata', 'annotations'], strip);
+}
+
 function objectLines(manifest: Data, jobs: Jobs): string[] {
-  const { apiVersion, kind, ...fields } = withoutJobHash(withoutSecrets(manifest) as Data, jobs);
+  const { apiVersion, kind, ...fields } = withoutJobHash(withoutSecrets(withoutVersion(manifest)) as Data, jobs);
   const { name, namespace, ...metadata } = mapAt(fields, 'metadata');
   const given = (value: unknown, field: string): string => (value === undefined ? `(no ${field})` : inline(value));
   const heading = `${given(kind, 'kind')} ${given(name, 'name')} `

@@ -6,7 +6,7 @@ import { join } from 'path';
 import { parseArgs } from 'util';
 import { bareProgram } from './bare';
 import { printTable, ratioRow, wholeOption } from './table';
-import { RELEASES, treeOf } from '../upgrade/release';
+import { RELEASES, treeOf } from '../releases/commits';
 
 const APPS = join(__dirname, 'apps.js');
 const CHAIN = 200;

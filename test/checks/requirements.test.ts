@@ -1,5 +1,5 @@
 import { checkRequirement, readRequirements } from '../../src/checks/requirements';
-import { scratchFiles } from '../files';
+import { scratchFiles } from '../support/files';
 
 const file = scratchFiles();
 

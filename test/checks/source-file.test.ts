@@ -1,6 +1,6 @@
 import { dirname } from 'path';
 import { readBytes, readPython, readText } from '../../src/checks/source-file';
-import { scratchFiles } from '../files';
+import { scratchFiles } from '../support/files';
 
 const file = scratchFiles();
 const TEXT = 'print("naïve € 日本 🙂")\n\nx = 1\n';

@@ -1,8 +1,8 @@
 import { mkdirSync, renameSync, rmSync } from 'fs';
 import { dirname, join, relative } from 'path';
 import { isOnlyCode, Saves } from '../../src/cli/commands/dev/saves';
-import type { Session } from '../../src/cli/commands/shared/session';
-import { scratchFiles } from '../files';
+import type { Session } from '../../src/cli/commands/common/session';
+import { scratchFiles } from '../support/files';
 
 const write = scratchFiles();
 const CONFIG = { app: 'npx tsx main.ts', output: 'dist' };

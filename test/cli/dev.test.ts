@@ -23,9 +23,9 @@ import {
 import { codePaths, isReadBySynth, withFreshCode } from '../../src/cli/commands/dev/fresh-code';
 import { objectsOfRun } from '../../src/cli/commands/dev/objects';
 import { runName, synthesizeTwin } from '../../src/cli/commands/dev/twin';
-import type { Session } from '../../src/cli/commands/shared/session';
-import * as synth from '../../src/cli/commands/shared/synth';
-import { scratchFiles } from '../files';
+import type { Session } from '../../src/cli/commands/common/session';
+import * as synth from '../../src/cli/commands/common/synth';
+import { scratchFiles } from '../support/files';
 import { IMAGE, readProperties } from '../support';
 
 const write = scratchFiles();

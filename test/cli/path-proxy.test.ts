@@ -1,7 +1,7 @@
 import { once } from 'events';
 import { createServer } from 'http';
 import type { AddressInfo } from 'net';
-import { PathProxy } from '../../src/cli/commands/shared/path-proxy';
+import { PathProxy } from '../../src/cli/commands/common/path-proxy';
 
 /** Answers with the path that it was asked for, and redirects to the query. */
 const spark = createServer(({ url }, answer) => {

@@ -3,7 +3,7 @@ import { dirname, join } from 'path';
 import { PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { Fake, NOW } from './fake';
 import { Edition, Entrypoint, SharedFolder } from '../../src';
-import { noise, scratchFiles } from '../files';
+import { noise, scratchFiles } from '../support/files';
 import { fixture } from '../support';
 
 const file = scratchFiles();

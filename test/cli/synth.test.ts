@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'fs';
 import { dirname, join } from 'path';
 import { setTimeout } from 'timers/promises';
 import { Interrupted } from '../../src/cli/cluster/errors';
-import type { Session } from '../../src/cli/commands/shared/session';
-import { inScratchFolder, synthesize } from '../../src/cli/commands/shared/synth';
-import { scratchFiles } from '../files';
+import type { Session } from '../../src/cli/commands/common/session';
+import { inScratchFolder, synthesize } from '../../src/cli/commands/common/synth';
+import { scratchFiles } from '../support/files';
 
 const write = scratchFiles();
 const home = process.cwd();

@@ -17,10 +17,13 @@ export interface Block {
   readonly code: string;
 }
 
-/** The README, the pages under docs/ and the README of each example. */
+/** The written pages at the root, those under docs/ and the README of each example. */
 export function pages(): Page[] {
   const paths = [
     'README.md',
+    'CHANGELOG.md',
+    'CONTRIBUTING.md',
+    'SECURITY.md',
     ...readdirSync(join(ROOT, 'docs')).filter((file) => file.endsWith('.md')).map((file) => `docs/${file}`),
     ...readdirSync(join(ROOT, 'examples')).map((folder) => `examples/${folder}/README.md`).filter((path) => existsSync(join(ROOT, path))),
   ];

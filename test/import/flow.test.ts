@@ -186,3 +186,33 @@ test('a random script has the calls, arguments and order that it has in bash', (
   }), { seed: 16, numRuns: 10, endOnFailure: true });
   expect(compared).toBeGreaterThan(6);
 }, 120_000);
+
+test.each([
+  'day=""; while true; do case "$1" in --day) day="$2"; shift 2;; *) break;; esac; done',
+  'day=; until false; do if [ "$1" = --day ]; then day=$2; shift 2; else break; fi; done',
+  'day=; f() { while :; do case $1 in --day) day=$2; shift 2;; *) return;; esac; done; }; f "$@"',
+  'day=; while :; do for x in 1; do [ -z "$1" ] && break 2; done; day=$1; shift; done',
+])('a value that an earlier turn may have set is unknown after %s', (loop) => {
+  const result = script(`${loop}; spark-submit /a.py --day $day --table orders`);
+
+  expect(result.synth({ day: '7' }).options('arg')).toEqual(['--day', '7', '--table', 'orders']);
+  expect(result.report).toContain('the app requires the environment variable day');
+});
+
+test.each([
+  'readonly x=1; for x in 2 3; do SUB b$x; done; SUB a $x',
+  'readonly x=1; read x <<<2; SUB a $x',
+])('a read-only variable keeps its value in %s', (source) => {
+  const result = imported(source);
+
+  expect(result.args).toEqual({ a: ['1'] });
+  expect(result.report).toContain('is read-only');
+  expectAsBash(source, result);
+});
+
+test('a job that is let go under a condition is still waited for, which the report says', () => {
+  const result = imported('SUB a & if [ -d / ]; then disown; fi; wait; SUB b');
+
+  expect(result.after).toEqual({ a: [], b: ['a'] });
+  expect(result.report).toContain('it is not certain which background jobs it lets go');
+});

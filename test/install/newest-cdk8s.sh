@@ -17,4 +17,4 @@ mv "$WORK"/newest/node_modules/{cdk8s,constructs} node_modules/
 [[ $(version .) != "$(version "$ROOT")" ]] || die 'npm installed no newer cdk8s'
 
 say "Testing against cdk8s $(version .)"
-npx jest --ci test/manifests test/constructs test/composition.test.ts test/release.test.ts test/testing/snapshot.test.ts
+npx jest --ci test/manifests test/constructs test/library/composition.test.ts test/releases/pins.test.ts test/testing/snapshot.test.ts

@@ -12,7 +12,7 @@ check_tarball() {
   done
   local bundled='cli-table3|commander|croner|unbash|yaml|string-width|strip-ansi|ansi-regex|emoji-regex|is-fullwidth-code-point'
   bundled+='|chokidar|readdirp|fflate|ignore|smol-toml'
-  unwanted=$(grep -vxE "(lib|image|docs|node_modules/($bundled))/.*"'|\.jsii|package\.json|README\.md|API\.md|LICENSE' "$WORK/contents" || true)
+  unwanted=$(grep -vxE "(lib|image|docs|node_modules/($bundled))/.*"'|\.jsii|package\.json|(README|API|PROPS|CHANGELOG|SECURITY)\.md|LICENSE' "$WORK/contents" || true)
   unwanted+=$(grep -E '\.test\.|\.snap$' "$WORK/contents" || true)
   [[ -z $unwanted ]] || die "the tarball should not hold: $unwanted"
 }

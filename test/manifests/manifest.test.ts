@@ -1,3 +1,5 @@
+import { readFileSync } from 'fs';
+import { join } from 'path';
 import { ApiObject, App, Chart, Cron, IResolver, Size } from 'cdk8s';
 import { ConfigMap, EnvValue } from 'cdk8s-plus-27';
 import { Dependency, DependencyVolume, Entrypoint, SparkApp, SparkCluster, SparkImage } from '../../src';
@@ -54,4 +56,14 @@ test('an application waits for the Job that its volume names', () => {
   const { first, volume } = build([]);
 
   expect(ApiObject.of(first).toJson().spec.template.spec.containers[0].args).toContain(`--volume=${volume.jobName}`);
+});
+
+test("every object and a schedule's Jobs say which version made them, and no pod does", () => {
+  const { version } = JSON.parse(readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8'));
+  const ours = build([]).app.charts[0].toJson().filter(({ metadata }) => !metadata.name.includes('settings'));
+  const { jobTemplate } = ours.find(({ kind }) => kind === 'CronJob').spec;
+  const templates = [jobTemplate, ...ours].map(({ spec, data }) => [spec?.template, data?.['driver.json']]);
+
+  expect(new Set([jobTemplate, ...ours].map(({ metadata }) => metadata.annotations['cdk8s-spark/version']))).toEqual(new Set([version]));
+  expect(JSON.stringify(templates)).not.toContain('cdk8s-spark/version');
 });

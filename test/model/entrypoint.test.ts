@@ -1,6 +1,6 @@
 import { dirname } from 'path';
 import { Entrypoint } from '../../src';
-import { scratchFiles, shippedFiles } from '../files';
+import { scratchFiles, shippedFiles } from '../support/files';
 import { MODES, synth } from '../support';
 
 const file = scratchFiles();

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { propertiesFile, survivesTrim } from '../../src/spark/properties';
-import { awkwardText } from '../awkward-text';
+import { awkwardText } from '../support/awkward-text';
 import { readProperties } from '../support';
 
 // Each line is one that java.util.Properties reads back as this key and value.

@@ -58,7 +58,8 @@ async function main(): Promise<void> {
   }
 
   if (only !== 'links') {
-    await import('../bench/use-lab');
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- It starts the lab, which links do not need.
+    require('../bench/use-lab');
   }
   const home = mkdtempSync(join(tmpdir(), 'stacks-'));
   const pairs: Fetched[] = [];

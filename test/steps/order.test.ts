@@ -1,6 +1,6 @@
 import { Edition } from '../../src';
 import { Row, STEPS } from '../../src/steps';
-import { firstChart, secondChart } from '../release-charts';
+import { firstChart, secondChart } from '../releases/charts';
 
 const nameOf = (step: Row['step']) => (typeof step === 'string' ? step : step.name);
 

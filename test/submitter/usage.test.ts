@@ -128,5 +128,16 @@ withBash('what an attempt used', () => {
       expect(result.status).toBe(1);
       expect(recorded(result.stderr).used.driver).toMatchObject({ maxHeap: 512, container, limit: 896, python: 100 });
     }, 60000);
+
+    test.each([
+      ['in one pod', '', 1920, 0],
+      ['with executors', '-Dspark.executor.memory=512m', 896, 1536],
+    ])('has the off-heap memory in its limit only if it runs the tasks: %s', (_, more, ofDriver, ofExecutor) => {
+      const sizes = '-Dspark.driver.cores=1 -Dspark.driver.memory=512m -Dspark.driver.memoryOverhead=384m';
+      const java = `java $SPARK_SUBMIT_OPTS ${sizes} -Dspark.memory.offHeap.size=1024m ${more} cdk8s.spark.Zone`;
+      const { driver, executor } = recorded(shell(`guard::command guard a.jar; "\${guard[@]}" bash -c '${java}'`).stderr).used;
+
+      expect([driver.limit, executor.limit]).toEqual([ofDriver, ofExecutor]);
+    }, 60000);
   });
 });

@@ -5,7 +5,7 @@ import * as spark from '../../src';
 import { prettyJson } from '../../src/kubernetes/json';
 import { isOwnScript } from '../../src/manifests/scripts';
 import { snapshotLines } from '../../src/testing/snapshot';
-import { randomChart } from '../upgrade/random-chart';
+import { randomChart } from '../releases/random-chart';
 
 const SEED = Number(process.env.SNAPSHOT_SEED ?? 1);
 const draws = fc.sample(fc.noBias(fc.array(fc.nat(), { minLength: 997, maxLength: 997 })), { seed: SEED, numRuns: 24 });

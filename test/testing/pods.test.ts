@@ -9,7 +9,7 @@ import * as spark from '../../src';
 import { Conf } from '../../src/plan/spark-pod/conf';
 import { propertiesFile } from '../../src/spark/properties';
 import { fixture, JAR, named, output, PYTHON, refusal, warningsOf } from '../support';
-import { randomChart } from '../upgrade/random-chart';
+import { randomChart } from '../releases/random-chart';
 
 type Made = ReturnType<typeof fixture>;
 

@@ -36,6 +36,7 @@ attempt::note_job() {
   STARTED=$started ACTIVE_DEADLINE=${doc[spec.activeDeadlineSeconds]-} REVISION=$(attempt::revision "$1")
   status::inherit "$1"
   job::note "$1"
+  stage::run job
 }
 
 # attempt::try_job DOC SECONDS: for a pod that can run without reading its Job, as an older Role makes it.

@@ -11,7 +11,8 @@ direct::refuse_image_defaults() {
   local -A image=() ours=()
   local key shapes='^spark\.(kerberos\.keytab|driver\.resource\.|kubernetes\.(kerberos\.|hadoop\.|file\.upload\.|'
   shapes+='container\.image\.pullSecrets|(driver\.)?(node\.selector|scheduler)\.|'
-  shapes+='driver\.(volumes|secrets|secretKeyRef|service\.(label|annotation|ip)|pod\.featureSteps|limit|request)))'
+  shapes+='driver\.(volumes|secrets|secretKeyRef|service\.(label|annotation|ip)|pod\.(excludedF|f)eatureSteps|'
+  shapes+='limit|request)))'
   defaults::read image
   for key in "${!image[@]}"; do
     [[ $key =~ $shapes && -n ${image[$key]} ]] || continue

@@ -5,6 +5,7 @@ declare -A STAGE_HOOKS=()
 
 # stage::on STAGE FUNCTION. The stages, and what their functions are given:
 #   start COMMAND [OPTION]...   before the command
+#   job                         the pod has read its Job
 #   files                       the run has read its properties, and may wait for other files
 #   properties                  print more of Spark's properties
 #   stream LAST_END             before a stream starts its driver

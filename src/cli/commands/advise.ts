@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { readObjects } from './shared/read';
-import { readRecords } from './shared/records';
-import { addCommand, Runner, Session } from './shared/session';
+import { readObjects } from './common/read';
+import { readRecords } from './common/records';
+import { addCommand, Runner, Session } from './common/session';
 import { Failure } from '../cluster/errors';
 import { adviceFor, mostWastefulFirst } from '../runs/advice';
 import { applicationsOf, groupBy } from '../runs/apps';

@@ -1,8 +1,8 @@
 import { Command, InvalidArgumentError } from 'commander';
-import { resultText } from './shared/follow';
-import { patiently, readApp, readRuns } from './shared/read';
-import { addCommand, addValue, Runner, Session, wholeNumber } from './shared/session';
-import { createRuns, resumeQueues } from './shared/start';
+import { resultText } from './common/follow';
+import { patiently, readApp, readRuns } from './common/read';
+import { addCommand, addValue, Runner, Session, wholeNumber } from './common/session';
+import { createRuns, resumeQueues } from './common/start';
 import { Failure, Interrupted } from '../cluster/errors';
 import type { Texts } from '../cluster/objects';
 import { planBackfill } from '../runs/backfill';

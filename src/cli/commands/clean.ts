@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { findOldCode, NO_CODE, removeAssets } from './shared/old-code';
-import { readObjects } from './shared/read';
-import { addCommand, Runner, Session } from './shared/session';
+import { findOldCode, NO_CODE, removeAssets } from './common/old-code';
+import { readObjects } from './common/read';
+import { addCommand, Runner, Session } from './common/session';
 import { Failure } from '../cluster/errors';
 import { applicationsOf, appNameOf } from '../runs/apps';
 import { planClean } from '../runs/clean';

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
-import { readObjects } from './shared/read';
-import { addCommand, Runner, Session } from './shared/session';
+import { readObjects } from './common/read';
+import { addCommand, Runner, Session } from './common/session';
 import { applicationsOf } from '../runs/apps';
 import { findApp } from '../runs/lookup';
 import { Graph } from '../runs/pipeline';

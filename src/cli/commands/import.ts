@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Runner } from './shared/session';
+import type { Runner } from './common/session';
 
 export function addImport(program: Command, run: Runner): void {
   program.command('import')

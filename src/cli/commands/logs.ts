@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { Archive, findArchive, printArchived } from './shared/archive';
-import { followRun, stateTeller } from './shared/follow';
-import { LogPrinter } from './shared/log';
-import { patiently, POLL_SECONDS, readApp, readRun, readRuns } from './shared/read';
-import { addCommand, RUN_HELP, Runner, Session, wholeNumber } from './shared/session';
+import { Archive, findArchive, printArchived } from './common/archive';
+import { followRun, stateTeller } from './common/follow';
+import { LogPrinter } from './common/log';
+import { patiently, POLL_SECONDS, readApp, readRun, readRuns } from './common/read';
+import { addCommand, RUN_HELP, Runner, Session, wholeNumber } from './common/session';
 import { Failure, Forbidden } from '../cluster/errors';
 import type { Pod } from '../cluster/objects';
 import { attemptsOf, containerWithLog } from '../runs/attempts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { readApp } from './shared/read';
-import { addCommand, Runner, Session } from './shared/session';
+import { readApp } from './common/read';
+import { addCommand, Runner, Session } from './common/session';
 import { Failure } from '../cluster/errors';
 import { undoWarning } from '../runs/delivery';
 import { PAUSED } from '../runs/keys';

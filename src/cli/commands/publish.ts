@@ -1,8 +1,8 @@
 import { join } from 'path';
 import type { Command } from 'commander';
-import { publishAssets } from './shared/publish';
-import { addCommand, Runner, Session } from './shared/session';
-import { inScratchFolder, synthesize } from './shared/synth';
+import { publishAssets } from './common/publish';
+import { addCommand, Runner, Session } from './common/session';
+import { inScratchFolder, synthesize } from './common/synth';
 import { ASSETS_VARIABLE } from '../../plan/assets';
 
 export function addPublish(program: Command, run: Runner): void {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { followAll } from './shared/follow';
-import { readApp } from './shared/read';
-import { readRecordMaps } from './shared/records';
-import { addCommand, RUN_HELP, Runner, Session } from './shared/session';
-import { createRuns } from './shared/start';
+import { followAll } from './common/follow';
+import { readApp } from './common/read';
+import { readRecordMaps } from './common/records';
+import { addCommand, RUN_HELP, Runner, Session } from './common/session';
+import { createRuns } from './common/start';
 import { Failure, unlessForbidden } from '../cluster/errors';
 import { withHistory } from '../runs/history';
 import { currentRuns } from '../runs/lookup';

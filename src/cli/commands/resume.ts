@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { readApp } from './shared/read';
-import { addCommand, Runner, Session } from './shared/session';
-import { resumeQueues } from './shared/start';
+import { readApp } from './common/read';
+import { addCommand, Runner, Session } from './common/session';
+import { resumeQueues } from './common/start';
 import { MINUTE, timeLabel } from '../runs/clock';
 import { undoWarning } from '../runs/delivery';
 import { PAUSED } from '../runs/keys';

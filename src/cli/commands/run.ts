@@ -1,9 +1,9 @@
 import { randomBytes } from 'crypto';
 import type { Command } from 'commander';
-import { followAll } from './shared/follow';
-import { readApp } from './shared/read';
-import { addCommand, addValue, Runner, Session } from './shared/session';
-import { createRuns } from './shared/start';
+import { followAll } from './common/follow';
+import { readApp } from './common/read';
+import { addCommand, addValue, Runner, Session } from './common/session';
+import { createRuns } from './common/start';
 import type { Texts } from '../cluster/objects';
 import { strftime } from '../runs/clock';
 import { absentUpstream, jobFromTemplate, Start, templateApp } from '../runs/jobs';

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
-import { patiently, readObjects } from './shared/read';
-import { readRecordMaps } from './shared/records';
-import { addCommand, Runner, Session, wholeNumber } from './shared/session';
+import { patiently, readObjects } from './common/read';
+import { readRecordMaps } from './common/records';
+import { addCommand, Runner, Session, wholeNumber } from './common/session';
 import { Forbidden, unlessForbidden } from '../cluster/errors';
 import { applicationsOf } from '../runs/apps';
 import { withHistory } from '../runs/history';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { stateTeller } from './shared/follow';
-import { PathProxy } from './shared/path-proxy';
-import { POLL_SECONDS, readApp, readRun, readRuns } from './shared/read';
-import { addCommand, RUN_HELP, Runner, Session, wholeNumber } from './shared/session';
+import { stateTeller } from './common/follow';
+import { PathProxy } from './common/path-proxy';
+import { POLL_SECONDS, readApp, readRun, readRuns } from './common/read';
+import { addCommand, RUN_HELP, Runner, Session, wholeNumber } from './common/session';
 import { Failure, Forbidden, unlessForbidden } from '../cluster/errors';
 import type { Pod, PodSpec } from '../cluster/objects';
 import { APPLICATION_ID } from '../runs/keys';

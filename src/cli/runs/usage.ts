@@ -72,11 +72,6 @@ function askedIn(properties: Fields): Asked {
   return { driver: sizeOf('driver'), executor: sizeOf('executor'), instances };
 }
 
-/** The driver's own figure leaves out the off-heap memory that it has in one pod. */
-function withWholeLimit(used: Used, { driver }: Asked): Used {
-  return { ...used, driver: { ...used.driver, limit: used.driver.limit + driver.offHeap } };
-}
-
 /** Undefined if a record has none, or none that makes sense. Anyone who may edit ConfigMaps may have changed it. */
 export function usageIn(value: unknown): Usage | undefined {
   const fields = fieldsOf(value);
@@ -85,7 +80,7 @@ export function usageIn(value: unknown): Usage | undefined {
     return undefined;
   }
   const raise = MEMORY_PROPS.find((prop) => prop === fields.raise);
-  return { asked, raise, used: isUsed(fields.used) ? withWholeLimit(fields.used, asked) : undefined };
+  return { asked, raise, used: isUsed(fields.used) ? fields.used : undefined };
 }
 
 /** The highest of each figure. */

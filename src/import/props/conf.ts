@@ -46,12 +46,15 @@ function javaWords(text: string): string[] {
     word.replace(/"((?:[^"\\]|\\.)*)"|'([^']*)'|\\(.)/gs, (_, double, single, escaped) => double?.replace(/\\(.)/gs, '$1') ?? single ?? escaped));
 }
 
-export function addJavaOptions(draft: Draft, role: string, { value, from }: Given): void {
+/** A JVM that `readsProperties` takes `-Dspark.*` for Spark's properties. */
+export function addJavaOptions(
+  draft: Draft, role: string, { value, from }: Given, readsProperties: boolean = role === 'driver',
+): void {
   const joined = value.replace(/(^|\s)(--add-(?:opens|exports|modules|reads))\s+/g, '$1$2=');
   for (const option of javaWords(joined)) {
     const [, key, setting] = /^-D(spark\.[^=]+)=(.*)$/s.exec(option) ?? [];
     draft.variables.expect(option, '-Dname=value');
-    if (key && role === 'driver' && !draft.conf.has(key)) {
+    if (key && readsProperties && !draft.conf.has(key)) {
       draft.put(key, setting, from);
     } else if (embedsCredential(option)) {
       draft.drop(from, `${option.split('=')[0].slice(0, 80)} holds a credential, which is not copied; pass it in envVariables from a Secret`, [role]);

@@ -46,8 +46,9 @@ function reference(source: Field): Expr | undefined {
 /** A container's `env`. */
 export function readEnv(draft: Draft, at: Path, list: Field): void {
   // Only Kubernetes expands $(NAME), and only from earlier entries, so such a list stays whole.
-  const expands = list.items().some((item) => /\$\(\w+\)|\$\$/.test(item.get('value').peek ?? ''));
-  for (const item of list.items()) {
+  const items = list.items().filter((item) => !draft.takenVariables.has(item.get('name').peek!));
+  const expands = items.some((item) => /\$\(\w+\)|\$\$/.test(item.get('value').peek ?? ''));
+  for (const item of items) {
     const name = item.get('name').text();
     const source = item.get('valueFrom');
     const value = source.present && !expands ? reference(source) : undefined;

@@ -22,7 +22,7 @@ const isIn = (props: string, prop: Path[number]): boolean => props.split(' ').in
 function relocate(draft: Draft, at: Path): Path | undefined {
   const [prop, inner] = at;
   switch (draft.kind) {
-    case 'SparkApp':
+    case 'SparkApp': case 'Defaults':
       return at;
     case 'SparkStreamingApp':
       return isIn(STREAM, prop) ? at : undefined;

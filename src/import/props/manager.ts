@@ -91,7 +91,7 @@ export function liftMaster(draft: Draft): boolean {
     dropShuffleService(draft);
   }
   if (mode && /^(in-cluster-)?client(mode)?$/i.test(mode.value)) {
-    draft.set(['deployMode'], draft.kind === 'SparkApp' ? new Api('DeployMode.CLIENT') : undefined, mode.from);
+    draft.set(['deployMode'], /^(SparkApp|Defaults)$/.test(draft.kind) ? new Api('DeployMode.CLIENT') : undefined, mode.from);
   } else if (/\.SparkSQLCLIDriver$/.test(draft.mainClass?.value ?? '')) {
     draft.set(['deployMode'], new Api('DeployMode.CLIENT'), draft.mainClass!.from, { remark: 'Spark runs this class in client mode only' });
   } else if (mode && !/^cluster(mode)?$/i.test(mode.value)) {

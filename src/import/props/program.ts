@@ -7,11 +7,18 @@ import { soleVariable } from '../variables';
 const FILES_URI = 'FILES_URI';
 
 export const THRIFT_SERVER = 'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2';
+export const CONNECT_SERVER = 'org.apache.spark.sql.connect.service.SparkConnectServer';
+export const SQL_SHELL = 'org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver';
+export const HISTORY_SERVER = 'org.apache.spark.deploy.history.HistoryServer';
+export const MASTER = 'org.apache.spark.deploy.master.Master';
+export const WORKER = 'org.apache.spark.deploy.worker.Worker';
 
 const SERVERS = new Map([
-  ['org.apache.spark.deploy.history.HistoryServer', 'SparkHistoryServer'],
-  ['org.apache.spark.sql.connect.service.SparkConnectServer', 'SparkConnectServer'],
+  [HISTORY_SERVER, 'SparkHistoryServer'],
+  [CONNECT_SERVER, 'SparkConnectServer'],
   [THRIFT_SERVER, 'SparkThriftServer'],
+  [MASTER, 'SparkCluster'],
+  [WORKER, 'SparkCluster'],
 ] as const);
 
 /** The server that the draft's main class starts. */

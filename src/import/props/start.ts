@@ -1,4 +1,5 @@
 import { takesValues } from './parameters';
+import { serverOf } from './program';
 import { fingerprint } from '../code';
 import type { Draft, Setting } from '../draft';
 
@@ -21,6 +22,8 @@ const startOf = (draft: Draft): string =>
 /** Drops the links that the library has no way to keep. */
 export function checkChain(draft: Draft): void {
   const linkable = (other: Draft): boolean => draft.kind === 'SparkApp' && startOf(other) === startOf(draft);
+  // A script starts a master and goes on at once.
+  draft.after = draft.after.filter((other) => serverOf(other) !== 'SparkCluster');
   for (const other of draft.after) {
     const retained = setting(other, 'successfulJobsRetained');
     if (!linkable(other)) {

@@ -1,12 +1,12 @@
 import { Context, endDraft, startDraft } from './context';
+import { endStandalone } from './daemons';
 import { BACK_OFF, ENDLESS_RETRIES } from './schedule';
-import { Existing, secretValue, struct, Struct } from '../code';
-import { Draft, K8S, ROLES } from '../draft';
+import { Existing, struct, Struct } from '../code';
+import { Draft, ROLES } from '../draft';
 import type { Field } from '../field';
 import { conceal } from '../props/credentials';
 import { listOf } from '../props/features';
 import { containerNamed, readTemplate, requestLimits, sparkContainer } from '../props/pod';
-import { milliCores, sizeCode } from '../units';
 
 function readRuntime(draft: Draft, spec: Field): void {
   draft.version = spec.get('runtimeVersions', 'sparkVersion').given();
@@ -125,21 +125,6 @@ export function apacheApplication(document: Field, context: Context): Draft[] {
 }
 
 /** A worker offered what its container had. Here the pod is sized from what the worker offers. */
-function sizeWorkers(draft: Draft): void {
-  const cpu = draft.conf.get(`${K8S}.executor.limit.cores`) ?? draft.conf.get(`${K8S}.executor.request.cores`);
-  const millis = milliCores(cpu?.value);
-  draft.set(['executor', 'cores'], millis && Math.ceil(millis / 1000), cpu?.from ?? draft.from);
-  const [master, worker] = ROLES.map((role) => draft.podMemory.get(role));
-  draft.podMemory.clear();
-  if (master) {
-    draft.drop(master.from, "the master's memory is fixed");
-  }
-  if (worker) {
-    const remark = "a worker offers 1 GiB less than this, and at least 1 GiB; its pod gets that, overhead and the daemon's own memory";
-    draft.set(['executor', 'memory'], sizeCode(Math.max(1024, worker.mebibytes - 1024)), worker.from, { remark });
-  }
-}
-
 export function apacheCluster(document: Field, context: Context): Draft[] {
   const draft = startDraft('SparkCluster', document, context);
   const spec = document.get('spec');
@@ -156,17 +141,12 @@ export function apacheCluster(document: Field, context: Context): Draft[] {
       horizontalPodAutoscalerSpec: 'the number of workers is fixed; add a HorizontalPodAutoscaler of your own',
     });
   }
-  sizeWorkers(draft);
   const instances = spec.get('clusterTolerations', 'instanceConfig');
   const workers = instances.get('initWorkers').count();
   draft.set(['executor', 'replicas'], workers, instances.get('initWorkers'));
   for (const bound of [instances.get('minWorkers'), instances.get('maxWorkers')].filter((field) => field.count() !== workers)) {
     bound.drop('the number of workers is fixed; add a HorizontalPodAutoscaler of your own');
   }
-  draft.take('spark.authenticate');
-  const { secret, key } = draft.secretFor('spark.authenticate.secret', draft.take('spark.authenticate.secret')?.from ?? draft.from);
-  const remark = `applications reach it at spark://${draft.id}-master:7077, and must know the shared secret; `
-    + `put one in the Secret "${secret}" under the key "${key}"`;
-  draft.set(['clusterManager', 'authenticationSecret'], secretValue(secret, key), draft.from, { vital: true, remark });
+  endStandalone(draft);
   return [endDraft(draft, document)];
 }

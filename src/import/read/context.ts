@@ -2,7 +2,7 @@ import type { ParsedScript } from 'unbash' with { 'resolution-mode': 'import' };
 import { call } from '../code';
 import { Draft, K8S, Kind } from '../draft';
 import type { Field } from '../field';
-import type { Note } from '../report';
+import type { Given, Note } from '../report';
 import type { Variables } from '../variables';
 
 /** The parser is an ES module, which CommonJS on Node 20 can only load asynchronously, so it is handed in. */
@@ -18,6 +18,8 @@ export interface Context {
   readonly documents: Field[];
   /** Those that another document drew on. */
   readonly referenced: Set<Field>;
+  /** The properties of a spark-defaults.conf among the inputs. */
+  readonly defaults: Map<string, Given>;
   /** The image for input that names none. */
   readonly image?: string;
   /** Set if applications stay on YARN. */

@@ -1,5 +1,5 @@
 import type { Context } from './context';
-import { MENTIONS_SUBMIT } from './submit';
+import { MENTIONS_SUBMIT } from './launchers';
 import { readDocuments } from '../documents';
 import type { Field } from '../field';
 import { Given, InputError, Note } from '../report';

@@ -1,5 +1,5 @@
 import { Draft, K8S } from '../draft';
-import { THRIFT_SERVER } from '../props/program';
+import { CONNECT_SERVER, SQL_SHELL, THRIFT_SERVER } from '../props/program';
 import { Given, InputError } from '../report';
 import { TEMPLATE, unrendered } from '../templates';
 import { validName } from '../units';
@@ -8,8 +8,8 @@ import { hasVariable, readable, soleVariable, substitute } from '../variables';
 /** Stands for the script's own arguments, `"$@"`. */
 export const SCRIPT_ARGUMENTS = 'SCRIPT_ARGUMENTS';
 
-/** Text that may call spark-submit, or the script that starts the Thrift server with it. */
-export const MENTIONS_SUBMIT = /spark\d?-submit|start-thriftserver\.sh/;
+/** For these classes spark-submit takes the program's options among its own. */
+const MIXING = [THRIFT_SERVER, CONNECT_SERVER, SQL_SHELL];
 
 /** The options of spark-submit that are Spark properties. They win over `--conf`. */
 const PROPERTIES = new Map(Object.entries({
@@ -78,6 +78,17 @@ function readConf(draft: Draft, text: string, { file, line }: Given['from']): vo
   }
 }
 
+function whyNoOption({ mainClass }: Draft, option: string): string {
+  if (isOption(option)) {
+    return 'and its value are one argument; make them two';
+  }
+  if (mainClass && hasVariable(mainClass.value)) {
+    return "is an option only if the class is Spark's Thrift server, Connect server or SQL shell; "
+      + `write the class in place of ${readable(mainClass.value)}, or set that variable in the script`;
+  }
+  return 'is no option of spark-submit';
+}
+
 /** Reads the options of spark-submit, and returns the words after them. */
 export function readOptions(draft: Draft, words: Given[]): Given[] {
   const options: Array<[string, Given]> = [];
@@ -92,8 +103,7 @@ export function readOptions(draft: Draft, words: Given[]): Given[] {
     if (/^\s*[\u2010-\u2015\u2212]|^\s+(-|$)|^-[\w-]+\u00a0/.test(word)) {
       throw new InputError({ file, line }, 'has a blank after a backslash, or a typographic dash or blank, where an option should be; retype it');
     }
-    // For this class spark-submit takes the program's options among its own.
-    if (draft.mainClass?.value === THRIFT_SERVER && !isOption(word)) {
+    if (MIXING.includes(draft.mainClass?.value ?? '') && !isOption(word)) {
       own.push(words[index]);
       continue;
     }
@@ -103,12 +113,14 @@ export function readOptions(draft: Draft, words: Given[]): Given[] {
     const [, option, attached] = /^([^=\s]*)(?:=(.*))?/s.exec(word)!;
     const from = { file, line, path: readable(option) };
     if (!isOption(word)) {
-      throw new InputError(from, isOption(option) ? 'and its value are one argument; make them two' : 'is no option of spark-submit');
+      throw new InputError(from, whyNoOption(draft, option));
     }
     const [takesValue, reason] = DROPPED.get(option) ?? [true];
     const value = attached ?? (takesValue ? words[++index]?.value : '');
     if (value === undefined) {
       throw new InputError(from, 'has no value');
+    } else if (attached === undefined && isOption(value) && value.startsWith('--')) {
+      throw new InputError(from, `has ${value.split('=')[0]} for its value; if a variable is empty there, set it`);
     } else if (reason) {
       draft.drop(from, reason);
     } else if (option === '--class') {

@@ -1,15 +1,16 @@
 import { Context, dropOwnMetadata, startDraft } from './context';
+import { DAEMON_VARIABLE, isDaemon, roleOf } from './daemons';
+import { MENTIONS_SUBMIT, SPARK_SUBMIT } from './launchers';
 import { chain } from './order';
 import { readSchedule, scheduledTimes } from './schedule';
 import { isClientMode, readSubmission } from './script';
-import { MENTIONS_SUBMIT } from './submit';
 import { Draft, IMAGE, K8S } from '../draft';
 import { Field, withVariables } from '../field';
 import { isNamedCredential } from '../props/credentials';
 import { readTemplate, requestLimits } from '../props/pod';
 import { serverOf } from '../props/program';
 import { Shell, ShellOptions } from '../shell/shell';
-import { SPARK_SUBMIT } from '../shell/state';
+import type { Submission } from '../shell/state';
 import { soleVariable, variable } from '../variables';
 
 /** What the Job controller writes into the template. */
@@ -43,6 +44,23 @@ function commandOf(container: Field, context: Context, namespace: string | undef
   shell.call(words.map((word) => ({ value: direct ? word.replace(/\$\{[A-Z_]\w*\}/g, withVariables) : word, from })));
   used.forEach((name) => shell.read.add(name));
   return shell;
+}
+
+/** A daemon takes its settings from the container's variables, too. */
+function withDaemonVariables(submission: Submission, container: Field): Submission {
+  const items = isDaemon(submission.words) ? container.get('env').items() : [];
+  const own = items.flatMap((item) => {
+    const [name = '', value] = [item.get('name').peek, item.get('value').peek];
+    // What Kubernetes fills in at run time becomes a variable of the app.
+    const filled = value?.replace(/\$\(([A-Za-z_]\w*)\)/g, (_, other) => literalOf(items, other) ?? variable(other));
+    return DAEMON_VARIABLE.test(name) && filled !== undefined ? [[name, { value: filled, from: item }] as const] : [];
+  });
+  return { ...submission, environment: new Map([...own, ...submission.environment]) };
+}
+
+function literalOf(variables: Field[], name: string): string | undefined {
+  const value = variables.find((item) => item.get('name').peek === name)?.get('value').peek;
+  return value === undefined || isNamedCredential(name, value) ? undefined : value;
 }
 
 /** A property that was filled from a Secret's variable refers to that Secret. */
@@ -80,7 +98,9 @@ const DEPLOYMENT_DEFAULTS = { progressDeadlineSeconds: '600', revisionHistoryLim
 function readDeploymentSpec(draft: Draft, spec: Field): void {
   const [replicas, strategy, grace] = [spec.get('replicas'), spec.get('strategy'), spec.get('template', 'spec', 'terminationGracePeriodSeconds')];
   draft.set(['suspend'], replicas.count() === 0 || undefined, replicas);
-  if (replicas.count()! > 1) {
+  if (roleOf(draft) === 'executor') {
+    draft.set(['executor', 'replicas'], replicas.count() ?? 1, replicas);
+  } else if (replicas.count()! > 1) {
     replicas.drop('an application has one driver; for more, add a construct for each');
   }
   if (strategy.get('type').text() !== 'Recreate') {
@@ -113,7 +133,7 @@ export function readWorkload(document: Field, context: Context): Draft[] {
   const shell = commandOf(container, context, namespace.word(), scheduled ? scheduledTimes(document.get('spec'), context) : undefined);
   const drafts = shell.submissions.map((submission) => {
     const kind = lasting && !shell.outlived.has(submission) ? 'SparkStreamingApp' : 'SparkApp';
-    const draft = readSubmission(startDraft(kind, document, context), submission, shell, context);
+    const draft = readSubmission(startDraft(kind, document, context), withDaemonVariables(submission, container), shell, context);
     // What the script exports wins over the container's own variables.
     const fromScript = draft.settings.splice(0);
     const client = isClientMode(draft);
@@ -127,9 +147,10 @@ export function readWorkload(document: Field, context: Context): Draft[] {
     }
     ['command', 'args'].forEach((key) => container.get(key).skip());
     container.get('env').items().filter((item) => shell.read.has(item.get('name').peek!)).forEach((item) => item.skip());
-    readTemplate(draft, client ? 'driver' : 'submitter', template, { main: container, exact: true });
+    const role = client ? roleOf(draft) : 'submitter';
+    readTemplate(draft, role, template, { main: container, exact: true });
     draft.settings.push(...fromScript);
-    requestLimits(draft, client ? 'driver' : 'submitter', container);
+    requestLimits(draft, role, container);
     draft.settings = draft.settings.filter(({ at }) => !(at[1] === 'labels' && CONTROLLER_LABELS.includes(String(at[2]))));
     (lasting ? readDeploymentSpec : readJobSpec)(draft, spec);
     if (scheduled) {

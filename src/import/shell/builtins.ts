@@ -113,7 +113,7 @@ export class Builtins {
   private disown(args: string[], from: Origin): void {
     const { jobs } = this.flow.state;
     const ids = args.join() === '-a' ? [...jobs.keys()] : args.length === 0 ? [...jobs.keys()].slice(-1) : args;
-    if (ids.every((id) => jobs.has(id))) {
+    if (ids.every((id) => jobs.has(id)) && !this.flow.conditional) {
       ids.forEach((id) => jobs.delete(id));
     } else if (!args.includes('-h')) {
       this.flow.note('check', { ...from, path: 'disown' }, 'it is not certain which background jobs it lets go; a later wait waits for them too');

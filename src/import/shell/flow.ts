@@ -300,6 +300,13 @@ export class Flow {
     const words = wordlist ? this.meanings.expandWords(wordlist) : this.state.positional;
     const known = words?.every((word) => this.state.jobs.has(word) || !(hasVariable(word) || /[*?[]/.test(word)));
     const outer = this.turns;
+    if (this.state.values.get(name)?.frozen) {
+      const skipped = this.copy(this.state, { succeeded: false });
+      this.state.unreachable ??= `the loop's variable ${name} is read-only`;
+      this.visit(body);
+      this.state = skipped;
+      return;
+    }
     if (!words || !known || outer * words.length > MAX_TURNS) {
       return this.loop(body, () => this.meanings.store(name, this.meanings.unknown(name)));
     }
@@ -314,6 +321,7 @@ export class Flow {
   /** One turn of a loop whose turns are unknown. `start` is its condition, or sets its variables. */
   private loop(body: SyntaxNode, start: While | (() => void)): void {
     const before = this.copy(this.state);
+    const earlierJumps = this.jumps.length;
     this.perhaps(() => this.land(['break'], () => {
       if (typeof start === 'function') {
         start();
@@ -325,7 +333,12 @@ export class Flow {
       const [enters, leaves] = typeof start !== 'function' && start.kind === 'until' ? ways.reverse() : ways;
       this.state = enters;
       this.land(['continue'], () => this.visit(body));
-      this.meet(before, leaves.unreachable ? [leaves] : [leaves, this.state], body.pos).succeeded = undefined;
+      const turned = this.state;
+      // A way out of the loop may be taken in a later turn, with what the earlier ones have assigned.
+      for (const jump of this.jumps.slice(earlierJumps)) {
+        jump.state.values = this.meet(before, [jump.state, turned], body.pos).values;
+      }
+      this.meet(before, leaves.unreachable ? [leaves] : [leaves, turned], body.pos).succeeded = undefined;
     }));
   }
 }

@@ -71,7 +71,9 @@ export class ScriptScope implements Scope {
 
   public store(name: string, value: string): string {
     const words = this.withoutCredential(name, [value]);
-    this.flow.state.update(name, { words });
+    if (!this.refusesAssignment(name)) {
+      this.flow.state.update(name, { words });
+    }
     return words[0];
   }
 
@@ -124,14 +126,23 @@ export class ScriptScope implements Scope {
   }
 
   public assign({ name, append }: Pick<Assignment, 'name' | 'append'>, words: string[]): void {
-    const { opaque, frozen, inherited, exported } = this.flow.state.values.get(name) ?? {};
-    if (frozen) {
-      return this.flow.note('check', { ...this.cursor.here(), path: `$${name}` },
-        'it is read-only, so this assignment failed and may have stopped the script; here the old value stays and the script goes on');
+    const { opaque, inherited, exported } = this.flow.state.values.get(name) ?? {};
+    if (this.refusesAssignment(name)) {
+      return;
     }
     const changed = opaque && (append || !/^(0|[1-9]\d*)$/.test(words.join(' ')));
     this.flow.state.update(name, {
       words: changed ? [this.unknown(name)] : words, exported: exported ?? (inherited || this.exportsAll ? this.cursor.here() : undefined),
     });
+  }
+
+  /** Whether a variable is read-only, which the report then says. */
+  private refusesAssignment(name: string): boolean {
+    const isFrozen = Boolean(this.flow.state.values.get(name)?.frozen);
+    if (isFrozen) {
+      this.flow.note('check', { ...this.cursor.here(), path: `$${name}` }, 'it is read-only, so this assignment failed '
+        + 'and may have stopped the script; here the old value stays and the script goes on');
+    }
+    return isFrozen;
   }
 }

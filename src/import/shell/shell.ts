@@ -5,10 +5,10 @@ import { Clock, readDate } from './date';
 import { expand, expandHereDocument } from './expansion';
 import { Flow } from './flow';
 import { ScriptScope } from './scope';
-import { SPARK_SUBMIT, State, Submission } from './state';
-import { THRIFT_SERVER } from '../props/program';
+import { State, Submission } from './state';
 import type { Context } from '../read/context';
-import { isOption, MENTIONS_SUBMIT, SCRIPT_ARGUMENTS } from '../read/submit';
+import { asSubmit, MENTIONS_SUBMIT, SPARK_SUBMIT } from '../read/launchers';
+import { isOption, SCRIPT_ARGUMENTS } from '../read/submit';
 import { Given, InputError, Origin } from '../report';
 import { namesIn, readable, SET_ONCE, variable } from '../variables';
 
@@ -20,6 +20,18 @@ const MENTIONS = /^(ls|cat|chmod|chown|cp|mv|ln|rm|grep|pgrep|pkill|man|find|log
 const IDLES = /^(sleep (inf\w*|\d{5,}|\d+d)|tail -[fF] .*)$/;
 
 const isEmptyInput = (each: Redirection): boolean => each.type === 'Redirect' && /^(\/dev\/null|-)$/.test(each.target?.value ?? '');
+
+/** Behind another command, such as kubectl, a launcher's name may also be that of a pod or a file. */
+function isLauncherAt(words: Given[], index: number): boolean {
+  const [word, next] = [words[index].value, words[index + 1]?.value];
+  if (!SPARK_SUBMIT.test(word)) {
+    return false;
+  }
+  if (index === 0 || word.endsWith('.sh')) {
+    return true;
+  }
+  return next !== undefined && (isOption(next) || !next.startsWith('-') || /^-[ef]$/.test(next) && word.endsWith('sql'));
+}
 
 export interface ShellOptions {
   /** The container's variables. */
@@ -178,9 +190,7 @@ export class Shell {
   private program(words: Given[], from: Origin): void {
     const [name, ...rest] = words.map(({ value }) => value);
     const program = name.replace(/^.*\//s, '');
-    // Behind another command, such as kubectl, the word may also be the name of a pod or a file.
-    const at = words.findIndex(({ value }, index) =>
-      SPARK_SUBMIT.test(value) && (index === 0 || (index < rest.length && (isOption(rest[index]) || !rest[index].startsWith('-')))));
+    const at = words.findIndex((_, index) => isLauncherAt(words, index));
     const shellAt = words.findIndex(({ value }) => /(^|\/)(ba|da|a|z)?sh$/.test(value));
     const inline = shellAt < 0 ? -1 : words.findIndex(({ value }, index) => index > shellAt && /^-[a-z]*c[a-z]*$/.test(value));
     if (inline > 0 && (at < 0 || at > inline)) {
@@ -189,8 +199,13 @@ export class Shell {
     } else if (at >= 0 && !INERT.test(program) && !MENTIONS.test(program)) {
       this.leaveWrapper(at, program, from);
       const image = /(?:^|\n)--image[=\n](.+)/.exec(rest.slice(0, at).join('\n'))?.[1];
-      const server = words[at].value.endsWith('.sh') ? ['--class', THRIFT_SERVER].map((value) => ({ value, from })) : [];
-      this.submit([...server, ...words.slice(at + 1)], from, image ? { value: image, from: { ...from, path: `${program} --image` } } : undefined);
+      const given = image ? { value: image, from: { ...from, path: `${program} --image` } } : undefined;
+      const submitted = asSubmit({ value: words[at].value, from }, words.slice(at + 1));
+      if (submitted) {
+        this.submit(submitted, from, given);
+      } else {
+        this.leave(words[at].value.replace(/^.*\//s, ''), from, 'it starts no application and no server');
+      }
     } else if (name.startsWith('--') && !this.state.unreachable) {
       throw new InputError(from, 'starts with an option; the line before lacks its backslash, or has a blank or a comment after it');
     } else if (program === 'date') {

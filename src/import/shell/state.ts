@@ -1,3 +1,4 @@
+import { SPARK_SUBMIT } from '../read/launchers';
 import type { Given, Origin } from '../report';
 
 /** One call of spark-submit. */
@@ -26,8 +27,6 @@ export interface Value {
   /** It was declared read-only. */
   readonly frozen?: boolean;
 }
-
-export const SPARK_SUBMIT = /(^|\/)(spark\d?-submit|start-thriftserver\.sh)$|^\0\w*SPARK_?SUBMIT(_(BIN|CMD|PATH))?\0$/i;
 
 export const union = <T>(lists: T[][]): T[] => [...new Set(lists.flat())];
 

@@ -117,7 +117,7 @@ export function layOut(drafts: Draft[], share: boolean): Program {
   const entries = drafts.map((draft, index) => {
     const props = propsOf(draft);
     const [site, rbac] = [remove(props, 'cluster'), remove(props, 'rbac')];
-    const key = fingerprint([site, rbac, draft.kind === 'SparkCluster' ? index : -1]);
+    const key = fingerprint([site, rbac, draft.isCluster ? index : -1]);
     const group = groups.get(key) ?? groups.set(key, { site, rbac, members: [] }).get(key)!;
     group.members.push([draft, props]);
     return { draft, props, group };
@@ -145,7 +145,7 @@ export function layOut(drafts: Draft[], share: boolean): Program {
       props.set('rbac', add('SparkRbac', 'Rbac', new Struct([...struct({ namespace }), ...rbac])));
     }
     const [[first, own]] = members;
-    if (first.kind === 'SparkCluster') {
+    if (first.isCluster) {
       return [group, add('SparkCluster', first.id, new Struct([...props, ...own]), first)];
     }
     const image = mostCommon(members.map(([, each]) => each.get('image')!));
@@ -158,7 +158,7 @@ export function layOut(drafts: Draft[], share: boolean): Program {
   }));
 
   const made = new Map<Draft, Local>();
-  for (const { draft, props, group } of entries.filter((entry) => entry.draft.kind !== 'SparkCluster')) {
+  for (const { draft, props, group } of entries.filter((entry) => !entry.draft.isCluster)) {
     const namespace = chartProps.size > 0 ? undefined : group.site.get('namespace');
     draft.configMaps.forEach((data, name) => add('ConfigMap', `${draft.id}-files`, struct({ metadata: struct({ name, namespace }), data })));
     const earlier = draft.after.flatMap((each) => made.get(each) ?? []);

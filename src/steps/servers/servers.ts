@@ -48,7 +48,7 @@ function withoutManager(plan: Plan): void {
 export function historyServer(options: UiOptions & { retention?: Duration }): Step {
   return (plan) => {
     const folder = reachEventLog(plan) ?? refuse('eventLog', 'is missing; set it here or on the SparkCluster');
-    const maxAge = options.retention && `${seconds(options.retention, 'retention')}s`;
+    const maxAge = options.retention ? `${seconds(options.retention, 'retention')}s` : undefined;
     withoutManager(plan);
     plan.settings.claim('spark.history.fs.logDirectory', folder, 'eventLog');
     plan.settings.defaults({ 'spark.history.fs.cleaner.enabled': maxAge && true, 'spark.history.fs.cleaner.maxAge': maxAge });

@@ -45,7 +45,7 @@ export function storage(plan: Plan, options: StorageOptions): { claimName: strin
   const accessMode = oneOf<string>(options.accessMode ?? preferred, [MANY, ONCE], 'accessMode');
   const singleNode = accessMode === ONCE;
   if (claim) {
-    for (const prop of (['size', 'storageClassName', 'hostPath'] as const).filter((name) => options[name] !== undefined)) {
+    for (const prop of (['size', 'storageClassName', 'hostPath'] as const).filter((name) => options[name] != null)) {
       refuse(prop, 'is for a new claim, but claim is set; keep one of the two');
     }
     return { claimName: nameIn(plan.namespace, claim, 'claim', 'PersistentVolumeClaim'), singleNode };

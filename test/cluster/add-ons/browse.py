@@ -19,6 +19,9 @@ NOT_OPENED = re.compile(r"/api/|threadDump|heapHistogram")
 
 LINKS = "[...document.querySelectorAll('a[href]')].map((link) => link.href).filter((url) => url.startsWith('http'))"
 
+# On a busy machine the network falls quiet before a page's scripts have filled it.
+IS_DRAWN = "() => !/Loading .*Page/.test(document.body.innerText)"
+
 
 def kind(url: str) -> str:
     """The same for the pages of all jobs, say, and for every order of a table."""
@@ -50,6 +53,7 @@ def browse(page: Page, urls: list[str]) -> dict[str, object]:
     for url in queue:
         try:
             page.goto(url, wait_until="networkidle", timeout=120_000)
+            page.wait_for_function(IS_DRAWN, timeout=120_000)
         except Error as error:
             problems.add(error.message)
             continue
@@ -57,7 +61,7 @@ def browse(page: Page, urls: list[str]) -> dict[str, object]:
         pages[kind(page.url).removeprefix(kind(base))] = page.inner_text("body")
         for link in page.evaluate(LINKS):
             if urlsplit(link).hostname == urlsplit(base).hostname and not is_inside(link):
-                problems.add(f"links to {link}")
+                problems.add(f"{page.url} links to {link}")
             if len(urls) == 1 and is_inside(link) and kind(link) not in seen and not NOT_OPENED.search(link):
                 seen.add(kind(link))
                 queue.append(link)

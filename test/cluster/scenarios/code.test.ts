@@ -7,7 +7,7 @@ import { addVolume, folderOf, list, openRepositories, published, sha256, write }
 import {
   ClusterManager, Dependency, DeployMode, Edition, Entrypoint, S3Credentials, SharedFolder, SparkApp, SparkClusterProps,
 } from '../../../src';
-import { noise } from '../../files';
+import { noise } from '../../support/files';
 import { image, lab, run, scenario, setting, Space, until } from '../harness';
 import { SparkCommand } from '../harness/command';
 import { startRun } from '../harness/runs';

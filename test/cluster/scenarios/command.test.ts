@@ -13,7 +13,7 @@ import {
   SparkHistoryServer,
   SparkStreamingApp,
 } from '../../../src';
-import { RELEASES, treeOf } from '../../upgrade/release';
+import { RELEASES, treeOf } from '../../releases/commits';
 import { expectEveryBeat, GATE, release, scenario, setting, Space, THRIFTY, until } from '../harness';
 import { SparkCommand } from '../harness/command';
 import { kubeconfigOf, minuteOf } from '../harness/runs';

@@ -10,7 +10,10 @@ import { ScoringChart } from '../../../examples/remote-files/chart';
 import { TripsChart } from '../../../examples/s3-job/chart';
 import { Dependency, DeployMode, Entrypoint, S3Credentials, SparkImage } from '../../../src';
 import { EXAMPLES, synthExample } from '../../examples/synth';
-import { image, KUBECTL, LAB, lab, probeReport, PROBE_SUM, ROOT, scenario, setting, Space, sparkContainer, THRIFTY, tryRun, until } from '../harness';
+import {
+  image, IN_LAB, KUBECTL, LAB, lab, likeOfficial, MATRIX, probeReport, PROBE_SUM, ROOT, scenario, setting, Space,
+  sparkContainer, THRIFTY, tryRun, until,
+} from '../harness';
 import { forwarding } from '../harness/steering';
 
 const { javaOptions } = THRIFTY;
@@ -68,7 +71,8 @@ scenario('pi: five executors of 1 CPU and 1408Mi with the Secret, the UI, the lo
   const { pi } = new PiChart(newApp(space), 'pi', {
     namespace: space.namespace,
     cluster: {
-      image: image(),
+      // The core set goes without the minutes that building this image takes.
+      image: MATRIX && IN_LAB ? await likeOfficial() : image(),
       javaOptions,
       // The executors are held back until the UI has been seen, and then all of them take part.
       executor: { podTemplate: { spec: { schedulingGates: [{ name: 'example.com/ui' }] } } },

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'util';
 import { Yaml } from 'cdk8s';
 import * as fc from 'fast-check';
 import { survivesYaml } from '../../../src/checks/yaml-safety';
-import { awkwardText } from '../../awkward-text';
+import { awkwardText } from '../../support/awkward-text';
 import { KUBECTL, run } from '../harness';
 
 // This needs the real YAML reader, but neither Spark nor a namespace, so it is always in the core set.

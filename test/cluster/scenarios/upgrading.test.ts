@@ -1,6 +1,6 @@
 import { join } from 'path';
 import * as current from '../../../src';
-import { RELEASES, treeOf } from '../../upgrade/release';
+import { RELEASES, treeOf } from '../../releases/commits';
 import { image, scenario, Space, THRIFTY, until } from '../harness';
 import { inPod } from '../harness/steering';
 

@@ -1,7 +1,7 @@
 import { Chart } from 'cdk8s';
 import { ConfigMap, Secret } from 'cdk8s-plus-27';
 import { DeployMode } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../files';
+import { scratchFiles, shippedFiles } from '../../support/files';
 import { MODES, synth } from '../../support';
 
 const file = scratchFiles();

@@ -35,7 +35,7 @@ test.each([
   ['4.0.1', { catalogs: rest, s3: { credentials, region: 'eu-west-1' } }, /2\.24\.6.*hands out/, 'awssdk:bundle:2.29.52'],
   [
     '3.5.8', { hadoopConf: { 'fs.s3a.aws.credentials.provider': 'com.amazonaws.auth.ContainerCredentialsProvider' } },
-    /1\.12\.262.*Pod Identity/, 'aws-java-sdk-bundle:1.12.780',
+    /1\.12\.262.*Pod Identity/, 'aws-java-sdk-bundle:1.12.782',
   ],
 ])('on Spark %s, V3 brings an SDK that fits, and V2 names it in a warning', (version, props, fault, sdk) => {
   const make = (edition: Edition, more = props as object) =>

@@ -5,8 +5,8 @@ import { Chart, Size } from 'cdk8s';
 import { PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { unzipSync } from 'fflate';
 import { Dependency, DependencyVolume, DeployMode, Entrypoint, Mount, SharedFolder } from '../../../src';
-import { assetsIn } from '../../../src/cli/commands/shared/publish';
-import { noise, scratchFiles, shippedFiles } from '../../files';
+import { assetsIn } from '../../../src/cli/commands/common/publish';
+import { noise, scratchFiles, shippedFiles } from '../../support/files';
 import { commandLine, fixture, MODES, named, Output, refusal, synth, warningsOf } from '../../support';
 
 const file = scratchFiles();

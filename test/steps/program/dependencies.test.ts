@@ -1,7 +1,7 @@
 import { Duration, Size } from 'cdk8s';
 import { EnvValue, Secret } from 'cdk8s-plus-27';
 import { Dependency, DependencyFolder, SparkImage } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../files';
+import { scratchFiles, shippedFiles } from '../../support/files';
 import { commandLine, environment, MODES, named, PYTHON, synth } from '../../support';
 
 const file = scratchFiles();

@@ -54,7 +54,7 @@ test('the servers that run queries get it, and the history server does not', () 
 
 describe('the jar', () => {
   test.each([
-    ['3.5.8', undefined, '3.5_2.12:1.0.0'], ['3.5.8', '2.13', '3.5_2.13:1.0.0'], ['4.0.2', undefined, '4.0_2.13:1.2.0'],
+    ['3.5.8', undefined, '3.5_2.12:0.12.0'], ['4.0.2', undefined, '4.0_2.13:1.1.0'],
   ])('fits Spark %s with Scala %s', (version, scala, name) => {
     expect(fetched(synth({ engine }, { image: imageOf(version, scala) }))).toEqual([artifact(name)]);
   });

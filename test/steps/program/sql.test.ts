@@ -1,5 +1,5 @@
 import { Entrypoint, Parameter, SparkImage } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../files';
+import { scratchFiles, shippedFiles } from '../../support/files';
 import { MODES, synth } from '../../support';
 
 const file = scratchFiles();

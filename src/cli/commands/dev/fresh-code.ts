@@ -10,7 +10,7 @@ import type { Differences } from '../../../plan/dev';
 import { CODE_VOLUME, FILES_VOLUME } from '../../../plan/paths';
 import { ARCHIVE, archiveOf } from '../../../plan/project-archive';
 import type { Manifest, Texts } from '../../cluster/objects';
-import { assetsIn } from '../shared/publish';
+import { assetsIn } from '../common/publish';
 
 /** Larger code is left to synth, which may refuse it or make it an asset. */
 const ROOM = 250_000;

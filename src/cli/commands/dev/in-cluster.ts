@@ -6,10 +6,10 @@ import type { Manifest, Texts } from '../../cluster/objects';
 import { exitCodeOf } from '../../runs/attempts';
 import { APP } from '../../runs/keys';
 import { oneLine } from '../../views/text';
-import { shelvesIn } from '../shared/assets';
-import { followRun, resultText } from '../shared/follow';
-import { publishAssets } from '../shared/publish';
-import type { Session } from '../shared/session';
+import { shelvesIn } from '../common/assets';
+import { followRun, resultText } from '../common/follow';
+import { publishAssets } from '../common/publish';
+import type { Session } from '../common/session';
 
 function listed(objects: Manifest[]): string {
   return objects.map(({ kind, metadata }) => `${kind} ${metadata.name}`).join(', ');

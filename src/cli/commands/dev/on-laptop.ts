@@ -12,9 +12,9 @@ import { Failure } from '../../cluster/errors';
 import type { Texts } from '../../cluster/objects';
 import { ownValues } from '../../runs/parameters';
 import { duration } from '../../views/text';
-import { runChild } from '../shared/child';
-import type { Session } from '../shared/session';
-import { inScratchFolder } from '../shared/synth';
+import { runChild } from '../common/child';
+import type { Session } from '../common/session';
+import { inScratchFolder } from '../common/synth';
 
 const SQL_CLASS = 'cdk8s.spark.Sql';
 

@@ -6,8 +6,8 @@ import { FSWatcher, watch } from 'chokidar';
 import ignore, { Ignore } from 'ignore';
 import { decodeText } from '../../../checks/source-file';
 import { Interrupted } from '../../cluster/errors';
-import type { Session } from '../shared/session';
-import type { Config } from '../shared/synth';
+import type { Session } from '../common/session';
+import type { Config } from '../common/synth';
 
 /** An editor may write a file in steps, or several files at once. */
 const QUIET_MILLISECONDS = 40;

@@ -11,8 +11,8 @@ import { APP } from '../../runs/keys';
 import { nearestName } from '../../runs/lookup';
 import { optionValues } from '../../runs/options';
 import type { App } from '../../runs/types';
-import type { Session } from '../shared/session';
-import { synthesize } from '../shared/synth';
+import type { Session } from '../common/session';
+import { synthesize } from '../common/synth';
 
 /** An application under a developer's name, with all that its chart has in its namespace. */
 export interface Twin extends Differences {

@@ -1,8 +1,8 @@
 import { Size } from 'cdk8s';
 import * as plus27 from 'cdk8s-plus-27';
 import * as plus33 from 'cdk8s-plus-33';
-import { Dependency, DeployMode, Edition, Mount, SparkImage, SparkRbac } from '../src';
-import { commandLine, fixture, MODES, named, PYTHON, refusal, synth } from './support';
+import { Dependency, DeployMode, Edition, Mount, SparkImage, SparkRbac } from '../../src';
+import { commandLine, fixture, MODES, named, PYTHON, refusal, synth } from '../support';
 
 const own = (version = '4.1.2', options = {}) => SparkImage.fromRegistry('example.com/own:1', version, options);
 

@@ -2,7 +2,7 @@ import { createHash } from 'crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'fs';
 import { tmpdir } from 'os';
 import { dirname, join } from 'path';
-import { named, Output } from './support';
+import { named, Output } from '.';
 
 /** Gives a test file a folder of its own, and returns a function that writes into it. */
 export function scratchFiles() {

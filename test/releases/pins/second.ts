@@ -1,4 +1,4 @@
-// What the charts of release-charts.ts gave in the second release. Users have these in their clusters.
+// What the charts of ../charts.ts gave in the second release. Users have these in their clusters.
 
 export const FIRST_CHART_V2 = [
   'ConfigMap settings',

@@ -1,4 +1,4 @@
-/** What the first chart of release-charts.ts gave in the first release. Users have these in their clusters. */
+/** What the first chart of ../charts.ts gave in the first release. Users have these in their clusters. */
 export const RELEASED = [
   'ConfigMap settings',
   'ServiceAccount etl-spark-e47e0787-submitter',

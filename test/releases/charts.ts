@@ -1,10 +1,13 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'fs';
+import { tmpdir } from 'os';
+import { join } from 'path';
 import { App, Chart, Cron, Duration, Size } from 'cdk8s';
 import { ConfigMap, Cpu, EnvValue, ImagePullPolicy, PersistentVolumeAccessMode, PersistentVolumeClaim, Secret, ServiceAccount } from 'cdk8s-plus-27';
 import {
-  Catalog, Checkpoint, ClusterManager, Dependency, DependencyVolume, DeployMode, Edition, Entrypoint, EventLog, LogLevel, Mount, Parameter, Queue,
-  S3Credentials, Scratch, SparkApp, SparkAppProps, SparkCluster, SparkConnectServer, SparkHistoryServer, SparkImage, SparkStreamingApp,
-  SparkThriftServer,
-} from '../src';
+  AzureCredentials, Catalog, Checkpoint, ClusterManager, Dependency, DependencyVolume, DeployMode, Edition, Engine, Entrypoint, EventLog,
+  GcsCredentials, LogLevel, Mount, Notification, Parameter, Queue, S3Credentials, Scratch, SharedFolder, SparkApp, SparkAppProps, SparkCluster,
+  SparkConnectServer, SparkHistoryServer, SparkImage, SparkStreamingApp, SparkThriftServer,
+} from '../../src';
 
 // These use every feature that bears on a name, a hash or a selector. A release adds a chart, and changes nothing that is here.
 
@@ -132,14 +135,66 @@ export function secondChart(edition: Edition): Chart {
     Catalog.hiveMetastore({ uri: 'thrift://metastore:9083' }),
     Catalog.delta(),
   ];
+  // V3 asks for a region.
+  const s3 = { credentials: S3Credentials.fromSecret(secret), region: edition === Edition.V3 ? 'eu-west-1' : undefined };
   for (const version of ['3.5.8', '4.0.1', '4.1.2']) {
-    const lake = new SparkCluster(chart, `Lake-${version}`, { image: SparkImage.official(version), edition, catalogs, s3: { credentials: S3Credentials.fromSecret(secret) } });
+    const lake = new SparkCluster(chart, `Lake-${version}`, { image: SparkImage.official(version), edition, catalogs, s3 });
     add(`Tables-${version}`, { cluster: lake, entrypoint: sql });
   }
   new SparkThriftServer(chart, 'Thrift', { cluster, users: { ada: entry('ada') } });
   new SparkStreamingApp(chart, 'OnClaim', { cluster, entrypoint: jar, checkpoint: Checkpoint.fromClaim(claim), ui: {} });
   new SparkStreamingApp(chart, 'OnUri', { cluster, entrypoint: jar, checkpoint: Checkpoint.fromUri('hdfs://namenode/clicks') });
   new SparkStreamingApp(chart, 'Unnamed', { cluster, entrypoint: jar });
+  return chart;
+}
+
+/** Calls `use` with a folder that has a Python project, and a jar on each side of what manifests can hold. */
+function withCode(use: (folder: string) => void): void {
+  const folder = mkdtempSync(join(tmpdir(), 'cdk8s-spark-'));
+  try {
+    mkdirSync(join(folder, 'jobs', 'shop'), { recursive: true });
+    writeFileSync(join(folder, 'jobs', 'shop', 'load.py'), 'print("loading")\n'.repeat(9));
+    writeFileSync(join(folder, 'small.jar'), 'PK'.repeat(100));
+    writeFileSync(join(folder, 'large.jar'), 'PK'.repeat(200_000));
+    use(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export function thirdChart(edition: Edition): Chart {
+  const chart = new Chart(new App(), 'etl', { namespace: 'spark' });
+  const secret = Secret.fromSecretName(chart, 'Secret', 'logins');
+  const entry = (key: string) => ({ secret, key });
+  const onClaim = SharedFolder.fromClaim(PersistentVolumeClaim.fromClaimName(chart, 'Claim', 'shared'));
+  const entrypoint = Entrypoint.jar('local:///opt/app.jar', 'com.example.Main');
+  const image = SparkImage.official('4.1.2');
+
+  const cluster = new SparkCluster(chart, 'Spark', { image, edition, assetStore: onClaim });
+  const add = (id: string, props: Partial<SparkAppProps>) => new SparkApp(chart, id, { cluster, entrypoint, ...props });
+  const onePod = new SparkCluster(chart, 'Local', { image, edition, clusterManager: ClusterManager.local() });
+  const inGoogle = SharedFolder.fromUri('gs://lake/spark');
+
+  add('OnePod', { cluster: onePod, engine: Engine.comet() });
+  add('Submitted', { useSparkSubmit: true, preventEviction: false });
+  for (const deployMode of [DeployMode.CLUSTER, DeployMode.CLIENT]) {
+    const notifications = [Notification.slack(entry('slack'), { onLate: true }), Notification.webhook(entry('hook'))];
+    add(`Told-${deployMode}`, { deployMode, notifications, expectedDuration: Duration.hours(1) });
+    add(`Kept-${deployMode}`, { deployMode, logArchive: onClaim, warehouse: onClaim });
+    add(`Google-${deployMode}`, { deployMode, gcs: { credentials: GcsCredentials.serviceAccountKey(entry('google')) }, logArchive: inGoogle });
+    add(`Azure-${deployMode}`, { deployMode, azure: { credentials: AzureCredentials.accountKey(entry('azure')) } });
+    add(`Routed-${deployMode}`, { deployMode, ui: { route: { gateway: 'web', host: 'ui.example.com', path: '/spark/a' } } });
+    withCode((folder) => {
+      add(`Project-${deployMode}`, { deployMode, entrypoint: Entrypoint.pythonProject(join(folder, 'jobs'), 'shop.load') });
+      for (const size of ['small', 'large']) {
+        add(`Jar-${size}-${deployMode}`, { deployMode, entrypoint: Entrypoint.jarFile(join(folder, `${size}.jar`), 'a.Main') });
+      }
+    });
+  }
+  for (const version of ['3.5.8', '4.0.1', '4.1.2']) {
+    const libraries = { dependencies: [Dependency.s3Libraries()], gcs: {}, engine: Engine.comet() };
+    add(`Libraries-${version}`, { image: SparkImage.official(version), ...libraries });
+  }
   return chart;
 }
 

@@ -1,8 +1,8 @@
 import { ApiObject, App, Chart, Duration, JsonPatch, Size } from 'cdk8s';
 import * as plus27 from 'cdk8s-plus-27';
 import * as plus33 from 'cdk8s-plus-33';
-import { Mount, SparkApp, SparkCluster, SparkRbac } from '../src';
-import { fixture, IMAGE, JAR, MODES, named, output, synth } from './support';
+import { Mount, SparkApp, SparkCluster, SparkRbac } from '../../src';
+import { fixture, IMAGE, JAR, MODES, named, output, synth } from '../support';
 
 describe('clusters and charts', () => {
   test('several clusters in one chart share nothing', () => {

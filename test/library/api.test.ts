@@ -2,9 +2,9 @@ import { readFileSync } from 'fs';
 import { join } from 'path';
 import { App, Chart } from 'cdk8s';
 import { PersistentVolumeClaim } from 'cdk8s-plus-27';
-import * as library from '../src';
+import * as library from '../../src';
 
-const types: any[] = Object.values(JSON.parse(readFileSync(join(__dirname, '..', '.jsii'), 'utf8')).types);
+const types: any[] = Object.values(JSON.parse(readFileSync(join(__dirname, '..', '..', '.jsii'), 'utf8')).types);
 const members = types.flatMap((type) => [...type.properties ?? [], ...type.methods ?? [], ...type.members ?? []].map((member) => ({ type, member })));
 const named = (list: typeof members) => list.map(({ type, member }) => `${type.name}.${member.name}`);
 

@@ -1,7 +1,7 @@
 import { ApiObject, Duration, JsonPatch, Size, Testing, Yaml } from 'cdk8s';
 import { ConfigMap, Cpu, EnvValue, Secret } from 'cdk8s-plus-27';
-import { Dependency, DependencyVolume, DeployMode, Entrypoint, Mount, SparkImage } from '../src';
-import { containersOf, fixture, MODES, named, PYTHON, refusal, synth } from './support';
+import { Dependency, DependencyVolume, DeployMode, Entrypoint, Mount, SparkImage } from '../../src';
+import { containersOf, fixture, MODES, named, PYTHON, refusal, synth } from '../support';
 
 const reversed = (map: object) => Object.fromEntries(Object.entries(map).reverse());
 

@@ -10,7 +10,7 @@ import { parseArgs } from 'util';
 import fc from 'fast-check';
 import { parseAllDocuments } from 'yaml';
 import { randomChart } from './random-chart';
-import { RELEASES, ROOT, treeOf } from './release';
+import { RELEASES, ROOT, treeOf } from './commits';
 import { breaches, differences } from './stored';
 import { wholeOption } from '../bench/table';
 

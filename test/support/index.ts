@@ -1,5 +1,5 @@
 import { App, Chart, ChartProps, Testing } from 'cdk8s';
-import { DeployMode, Entrypoint, SparkApp, SparkAppProps, SparkCluster, SparkClusterProps, SparkImage } from '../src';
+import { DeployMode, Entrypoint, SparkApp, SparkAppProps, SparkCluster, SparkClusterProps, SparkImage } from '../../src';
 
 export const IMAGE = SparkImage.official('4.1.2');
 export const JAR = Entrypoint.jar('local:///opt/app/etl.jar', 'com.example.Etl');
