@@ -84,7 +84,7 @@ const FLOW = ['spark', 'kubernetes', 'checks', 'model', 'settings', 'plan', 'ste
   'import', 'cli'].map((name) => `./src/${name}`);
 const COMMAND_FLOW = ['cluster', 'runs', 'views', 'commands'].map((name) => `./src/cli/${name}`);
 const oneWay = (flow: string[]): object[] =>
-  flow.slice(0, -1).map((target, at) => ({ target, from: flow.slice(at + 1), message: 'See the layout in docs/contributing.md.' }));
+  flow.slice(0, -1).map((target, at) => ({ target, from: flow.slice(at + 1), message: 'See the layout in CONTRIBUTING.md.' }));
 project.eslint!.addOverride({
   files: ['src/**/*.ts'],
   rules: {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The entry point of every container that cdk8s-spark runs: main.sh COMMAND [--option=value]...
 # Jobs outlive upgrades of these files, so an option that was released must keep its meaning.
-# docs/contributing.md says which file does what.
+# CONTRIBUTING.md says which file does what.
 # Reads: MOUNTS OPT WITH
 set -uo pipefail
 # From bash 5.2 an "&" in a replacement would stand for the match.

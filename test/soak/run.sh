@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the soak inside the lab's namespaces, where pods can reach its proxy. See docs/soak.md.
+# Runs the soak inside the lab's namespaces, where pods can reach its proxy. See test/soak/README.md.
 set -euo pipefail
 cd "${BASH_SOURCE[0]%/*}/../.."
 

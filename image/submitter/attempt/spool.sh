@@ -52,7 +52,7 @@ spool::wrap() {
   exit "$code"
 }
 
-# In the pod of a Job or a stream: sets ATTEMPT_FOLDER. docs/log-archive.md has the layout, which must stay.
+# In the pod of a Job or a stream: sets ATTEMPT_FOLDER. docs/records.md has the layout, which must stay.
 spool::name() {
   local now run=$JOB_NAME number=$((${FAILURES:-0} + 1))
   if [[ -n $ATTEMPT_FOLDER || -z $RUN_NAME || -z ${NAMESPACE[home]-} ]]; then return; fi

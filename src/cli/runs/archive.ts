@@ -1,4 +1,4 @@
-// Finds a log among the files of an archive. docs/log-archive.md has the layout.
+// Finds a log among the files of an archive. docs/records.md has the layout.
 import { timeOfRequest } from './apps';
 import { findRun } from './lookup';
 import type { App, Run } from './types';

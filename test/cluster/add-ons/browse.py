@@ -14,8 +14,8 @@ from playwright.sync_api import Error, Page, Request, sync_playwright
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--no-proxy-server", "--disable-component-update", "--disable-sync"]
 
-# Downloads, and pages that stop the JVM to look at it.
-NOT_OPENED = re.compile(r"/api/|threadDump|heapHistogram")
+# Downloads, pages that stop the JVM to look at it, and the server's own log, where Spark links to the host's root.
+NOT_OPENED = re.compile(r"/api/|threadDump|heapHistogram|/logPage/")
 
 LINKS = "[...document.querySelectorAll('a[href]')].map((link) => link.href).filter((url) => url.startsWith('http'))"
 

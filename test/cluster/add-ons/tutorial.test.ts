@@ -43,5 +43,4 @@ scenario('the tutorial goes from an empty folder to a pipeline that tells Slack'
     await until('totals to fail', () => space.jobs.present.filter(({ status }) => status.failed).length === 2);
     expect(receiver.messages('slack').map((message) => JSON.stringify(message))).toEqual([expect.stringContaining(cause)]);
     expect((await space.get('cronjobs')).items.map(({ spec }: any) => spec.schedule)).toEqual(['0 0 * * *', '0 0 * * *']);
-    console.log(failed.slice(-900));
   }));
