@@ -4,7 +4,7 @@ import { runsTasksInPods } from './queries';
 import { refuse, show } from '../checks/errors';
 import { each, made } from '../checks/values';
 import type { CometOptions } from '../model/engine';
-import { COMET_JAR, COMET_OLDEST_SPARK, COMET_SPARK_LINES, cometArtifact } from '../spark/comet';
+import { COMET_JAR, COMET_OLDEST_SPARK, COMET_SPARKS, cometArtifact } from '../spark/comet';
 import { atLeast, minorOf } from '../spark/versions';
 
 /** Runs `action` if the engine is Comet. A refusal names the construct that chose it. */
@@ -23,7 +23,7 @@ function refuseUnfitCluster(plan: Plan): void {
   }
   if (!atLeast(sparkVersion, COMET_OLDEST_SPARK)) {
     refuse('engine', `is Comet, which does not run on Spark ${sparkVersion}; `
-      + `use Spark ${COMET_SPARK_LINES.join(', ')}, or Engine.spark()`);
+      + `use Spark ${COMET_SPARKS}, or Engine.spark()`);
   }
 }
 
@@ -41,7 +41,7 @@ function knownJar({ image }: Plan): Listed {
   const scala = image._scalaVersion ?? '2.12';
   const coordinates = cometArtifact(image.sparkVersion, scala)
     ?? refuse('engine', `has no known Comet for Spark ${image.sparkVersion} with Scala ${scala}; `
-      + `use Spark ${COMET_SPARK_LINES.join(', ')}, or give its jar as the option runtime, `
+      + `use Spark ${COMET_SPARKS}, or give its jar as the option runtime, `
       + 'which is [] if the image has it');
   return { kind: 'maven', coordinates, exclusions: ['*:*'], prop: 'engine' };
 }

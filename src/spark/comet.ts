@@ -1,24 +1,26 @@
 /** What the library must know about Apache DataFusion Comet. */
-import { minorOf } from './versions';
+import { isPatchFrom, minorOf } from './versions';
 
 /**
  * By Spark's release line. Each row is frozen, since it is part of a Job's hash.
- * That for 3.5 runs on Java 11, as the official image does.
+ * That for 3.5 runs on Java 11, as the official image does, and calls a method that came with Spark 3.5.2.
  */
-const RELEASES: Record<string, { comet: string; scala: string[] }> = {
-  3.5: { comet: '0.12.0', scala: ['2.12'] },
-  ['4.0']: { comet: '1.1.0', scala: ['2.13'] },
-  4.1: { comet: '1.2.0', scala: ['2.13'] },
+const RELEASES: Record<string, { comet: string; scala: string; from: string }> = {
+  3.5: { comet: '0.12.0', scala: '2.12', from: '3.5.2' },
+  ['4.0']: { comet: '1.1.0', scala: '2.13', from: '4.0.0' },
+  4.1: { comet: '1.2.0', scala: '2.13', from: '4.1.0' },
 };
 
-export const COMET_SPARK_LINES = Object.keys(RELEASES);
+/** The releases of Spark that have one, for messages. */
+export const COMET_SPARKS = `${RELEASES[3.5].from} to ${Object.keys(RELEASES).pop()}`;
 
 /** The Maven coordinates of Comet for this Spark, if they are known. The jar holds all that it needs. */
 export function cometArtifact(sparkVersion: string, scala: string): string | undefined {
   const line = minorOf(sparkVersion);
   const row = RELEASES[line];
   const name = `comet-spark-spark${line}_${scala}`;
-  return row?.scala.includes(scala) ? `org.apache.datafusion:${name}:${row.comet}` : undefined;
+  const fits = row?.scala === scala && isPatchFrom(sparkVersion, row.from);
+  return fits ? `org.apache.datafusion:${name}:${row.comet}` : undefined;
 }
 
 /** No Comet of today runs on an earlier Spark. */

@@ -23,8 +23,8 @@ interface Attempt {
 function usageOf(attempt: Attempt): object {
   const { driver = [512, 384], executor = [4 * GIB, 512], driverPeaks = [300, 600, 0], raise, silent } = attempt;
   const { executorPeaks = [3500, 3900, 0], properties, totals } = attempt;
-  const peaks = ([heap, container, python]: number[], [maxHeap, overhead]: number[]): object =>
-    ({ heap, maxHeap, container, limit: maxHeap + overhead, python });
+  const peaks = ([heap, container, python]: number[], [maxHeap, overhead, offHeap = 0]: number[]): object =>
+    ({ heap, maxHeap, container, limit: maxHeap + overhead + offHeap, python });
   const asked = {
     'driver.memory': `${driver[0]}m`,
     'driver.memoryOverhead': `${driver[1]}m`,
@@ -110,7 +110,7 @@ test('off-heap memory is named beside a new heap, so that Comet does not divide 
     'executor: { memory: Size.gibibytes(1), memoryOverhead: Size.mebibytes(384), offHeapMemory: Size.gibibytes(3) },',
   ]);
 
-  const inOnePod = { driver: [4 * GIB, 512], executor: [0, 0], executorPeaks: [0, 0, 0], properties };
+  const inOnePod = { driver: [4 * GIB, 512, 3 * GIB], executor: [0, 0], executorPeaks: [0, 0, 0], properties };
   const text = await advice(...thrice({ ...inOnePod, driverPeaks: [600, 3900, 0] }));
   expect(text).toContain('3.8 GiB of 7.5 GiB');
   expect(propsIn(text)).toEqual([

@@ -1,7 +1,7 @@
 import { mkdirSync, renameSync, rmSync } from 'fs';
 import { dirname, join, relative } from 'path';
-import { isOnlyCode, Saves } from '../../src/cli/commands/dev/saves';
 import type { Session } from '../../src/cli/commands/common/session';
+import { isOnlyCode, Saves } from '../../src/cli/commands/dev/saves';
 import { scratchFiles } from '../support/files';
 
 const write = scratchFiles();

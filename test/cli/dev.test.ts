@@ -20,13 +20,13 @@ import {
   SparkClusterProps,
   SparkStreamingApp,
 } from '../../src';
+import type { Session } from '../../src/cli/commands/common/session';
+import * as synth from '../../src/cli/commands/common/synth';
 import { codePaths, isReadBySynth, withFreshCode } from '../../src/cli/commands/dev/fresh-code';
 import { objectsOfRun } from '../../src/cli/commands/dev/objects';
 import { runName, synthesizeTwin } from '../../src/cli/commands/dev/twin';
-import type { Session } from '../../src/cli/commands/common/session';
-import * as synth from '../../src/cli/commands/common/synth';
-import { scratchFiles } from '../support/files';
 import { IMAGE, readProperties } from '../support';
+import { scratchFiles } from '../support/files';
 
 const write = scratchFiles();
 const HOME = dirname(write('.keep', ''));

@@ -3,8 +3,8 @@ import { dirname, join } from 'path';
 import { PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { Fake, NOW } from './fake';
 import { Edition, Entrypoint, SharedFolder } from '../../src';
-import { noise, scratchFiles } from '../support/files';
 import { fixture } from '../support';
+import { noise, scratchFiles } from '../support/files';
 
 const file = scratchFiles();
 const jarOf = (seed: string): Buffer => Buffer.concat([Buffer.from('PK'), noise(300_000, seed)]);

@@ -1,6 +1,7 @@
 import { Duration } from 'cdk8s';
 import { ImagePullPolicy, Secret } from 'cdk8s-plus-27';
 import { SparkImage, SparkRbac } from '../../src';
+import { MADE_BY } from '../../src/manifests/version';
 import { fixture, MODES, named, synth } from '../support';
 
 test('by default it makes identities and the submitter\'s ConfigMap, and nothing else', () => {
@@ -11,7 +12,7 @@ test('by default it makes identities and the submitter\'s ConfigMap, and nothing
 
 test('its namespace wins over the chart\'s, and is made on request', () => {
   const [namespace, ...rest] = synth({}, { namespace: 'own', createNamespace: true }).manifests;
-  expect(namespace).toEqual({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'own' } });
+  expect(namespace).toEqual({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'own', annotations: MADE_BY } });
   expect([...new Set(rest.map(({ metadata }) => metadata.namespace))]).toEqual(['own']);
 });
 

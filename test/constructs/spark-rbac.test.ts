@@ -1,6 +1,7 @@
 import { Testing } from 'cdk8s';
 import { Secret, ServiceAccount } from 'cdk8s-plus-27';
 import { DeployMode, SparkRbac } from '../../src';
+import { MADE_BY } from '../../src/manifests/version';
 import { output, synth } from '../support';
 
 function alone(props: (chart: any) => object = () => ({})) {
@@ -13,7 +14,7 @@ test('submitter and driver each get an account, a Role and a binding', () => {
   const { rbac, out } = alone();
   expect([rbac.submitterServiceAccountName, rbac.driverServiceAccountName, out.manifests.length]).toEqual(['etl-submitter', 'etl-driver', 6]);
   for (const name of ['etl-submitter', 'etl-driver']) {
-    expect(out.one('ServiceAccount', name).metadata).toEqual({ name, namespace: 'spark' });
+    expect(out.one('ServiceAccount', name).metadata).toEqual({ name, namespace: 'spark', annotations: MADE_BY });
     expect(out.one('RoleBinding', name)).toMatchObject({
       roleRef: { apiGroup: 'rbac.authorization.k8s.io', kind: 'Role', name: out.one('Role', name).metadata.name },
       subjects: [{ kind: 'ServiceAccount', name, namespace: 'spark' }],
@@ -50,8 +51,8 @@ describe.each(['driver', 'submitter'] as const)('the %s', (account) => {
   test('takes annotations for a cloud identity', () => {
     const annotations = { 'eks.amazonaws.com/role-arn': 'arn:aws:iam::111122223333:role/etl' };
     const { out } = alone(() => ({ [account]: { annotations } }));
-    expect(out.all('ServiceAccount').filter(({ metadata }) => metadata.annotations).map(({ metadata }) => metadata))
-      .toEqual([{ name, namespace: 'spark', annotations }]);
+    expect(out.all('ServiceAccount').map(({ metadata }) => metadata).filter((metadata) => JSON.stringify(metadata).includes('role-arn')))
+      .toEqual([{ name, namespace: 'spark', annotations: { ...annotations, ...MADE_BY } }]);
   });
 
   test('takes more rules', () => {

@@ -202,7 +202,7 @@ test('the constructs load nothing of the import command', () => {
       module.children.forEach(visit);
     }
   };
-  visit(require.cache[require.resolve('../src')]!);
-  expect([...loaded]).toContain(require.resolve('../src/spark/properties'));
+  visit(require.cache[require.resolve('../../src')]!);
+  expect([...loaded]).toContain(require.resolve('../../src/spark/properties'));
   expect([...loaded].filter((file) => /[\\/]src[\\/]import[\\/]/.test(file))).toEqual([]);
 });

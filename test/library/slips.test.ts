@@ -20,7 +20,7 @@ test("the compiler catches a step's slips", () => {
     "settings.uses('unheardOf');",
     "objects.A = { apiVersion: 'v1', kind: 'Service', metadata: { name: 'a' }, spec: { selecter: {} } };",
   ];
-  const head = "import { subdomain } from '../../checks/names'; import { mebibytes } from '../../checks/values'; import type { Plan } from '../../plan/plan';"
+  const head = "import { subdomain } from '../checks/names'; import { mebibytes } from '../checks/values'; import type { Plan } from '../plan/plan';"
     + ' export function step({ settings, driver, executor, objects }: Plan): void {';
   const lines = [head, ...right, ...wrong, '}'];
   const file = join(SOURCE, 'steps', 'slips.ts');

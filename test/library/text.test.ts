@@ -2,9 +2,9 @@ import { Yaml } from 'cdk8s';
 import { EnvValue } from 'cdk8s-plus-27';
 import * as fc from 'fast-check';
 import { parseAllDocuments } from 'yaml';
-import { awkwardText } from '../support/awkward-text';
-import { fixture, IMAGE, MODES, Output, synth, warningsOf } from '../support';
 import { Edition, SparkImage } from '../../src';
+import { fixture, IMAGE, MODES, Output, synth, warningsOf } from '../support';
+import { awkwardText } from '../support/awkward-text';
 
 // With a companion image there are no scripts to write, which is most of the YAML.
 const image = SparkImage.companion('registry.example.com/spark:1', IMAGE.sparkVersion);

@@ -1,7 +1,7 @@
 import { dirname } from 'path';
 import { Entrypoint } from '../../src';
-import { scratchFiles, shippedFiles } from '../support/files';
 import { MODES, synth } from '../support';
+import { scratchFiles, shippedFiles } from '../support/files';
 
 const file = scratchFiles();
 

@@ -7,8 +7,8 @@ import { unzipSync } from 'fflate';
 import { ClusterManager, Edition, Entrypoint, PythonProjectOptions, SparkTesting } from '../../src';
 import { listProject } from '../../src/checks/project-files';
 import { writeProject } from '../../src/plan/project-archive';
-import { scratchFiles } from '../support/files';
 import { commandLine, fixture, MODES, named, Output, refusal, synth, warningsOf } from '../support';
+import { scratchFiles } from '../support/files';
 
 type Files = Record<string, string | Buffer>;
 

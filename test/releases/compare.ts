@@ -9,8 +9,8 @@ import { join } from 'path';
 import { parseArgs } from 'util';
 import fc from 'fast-check';
 import { parseAllDocuments } from 'yaml';
-import { randomChart } from './random-chart';
 import { RELEASES, ROOT, treeOf } from './commits';
+import { randomChart } from './random-chart';
 import { breaches, differences } from './stored';
 import { wholeOption } from '../bench/table';
 

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { propertiesFile, survivesTrim } from '../../src/spark/properties';
-import { awkwardText } from '../support/awkward-text';
 import { readProperties } from '../support';
+import { awkwardText } from '../support/awkward-text';
 
 // Each line is one that java.util.Properties reads back as this key and value.
 test.each([

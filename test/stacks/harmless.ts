@@ -16,4 +16,6 @@ export const HARMLESS: RegExp[] = [
   /\/ParquetVariantReaders misses org\/apache\/commons\/lang3\//,
   // Only a Spark that has this method calls Iceberg's.
   /\/ColumnVectorWithFilter misses \S+\/ColumnVector\.closeIfFreeable /,
+  // In a method of Arrow's generated classes that nothing calls.
+  /\/arrow\/flatbuf\/\w+ misses \S+\/Constants\.FLATBUFFERS_/,
 ];

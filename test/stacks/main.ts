@@ -23,7 +23,7 @@ const tally = { passed: 0, failed: 0 };
 
 function report(name: string, check: string, problems: string[]): void {
   tally[problems.length > 0 ? 'failed' : 'passed']++;
-  console.log([`${problems.length > 0 ? 'FAIL' : 'ok  '} ${name}: ${check}`, ...problems].join('\n       '));
+  console.log([`${problems.length > 0 ? 'FAIL' : 'ok  '} ${name}: ${check}`, ...problems.slice(0, 12)].join('\n       '));
 }
 
 /** Leaves out, as a failure, a pair that cannot be had. */

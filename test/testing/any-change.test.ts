@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import * as spark from '../../src';
 import { prettyJson } from '../../src/kubernetes/json';
 import { isOwnScript } from '../../src/manifests/scripts';
+import { MADE_BY, VERSION_ANNOTATION } from '../../src/manifests/version';
 import { snapshotLines } from '../../src/testing/snapshot';
 import { randomChart } from '../releases/random-chart';
 
@@ -29,9 +30,21 @@ function chartOf(numbers: number[]): App[] {
   }
 }
 
-/** What would be applied, but for the two exemptions. */
+/** Drops the library's version from an object and its `jobTemplate`, and the annotations if that leaves none. */
+function withoutVersion(object: any): any {
+  const copy = structuredClone(object);
+  for (const metadata of [copy.metadata, copy.spec?.jobTemplate?.metadata]) {
+    if (metadata?.annotations?.[VERSION_ANNOTATION] === MADE_BY[VERSION_ANNOTATION]) {
+      delete metadata.annotations[VERSION_ANNOTATION];
+      metadata.annotations = Object.keys(metadata.annotations).length > 0 ? metadata.annotations : undefined;
+    }
+  }
+  return JSON.parse(JSON.stringify(copy));
+}
+
+/** What would be applied, but for the three exemptions. */
 function applied(manifests: any[]): string {
-  return prettyJson(manifests.map((manifest) => ({
+  return prettyJson(manifests.map(withoutVersion).map((manifest) => ({
     ...manifest,
     ...manifest.kind === 'Secret' && manifest.apiVersion === 'v1' && 'data' in manifest
       && { data: manifest.data?.constructor === Object ? Object.keys(manifest.data).sort() : 'any other value' },

@@ -8,8 +8,8 @@ import {
 import * as spark from '../../src';
 import { Conf } from '../../src/plan/spark-pod/conf';
 import { propertiesFile } from '../../src/spark/properties';
-import { fixture, JAR, named, output, PYTHON, refusal, warningsOf } from '../support';
 import { randomChart } from '../releases/random-chart';
+import { fixture, JAR, named, output, PYTHON, refusal, warningsOf } from '../support';
 
 type Made = ReturnType<typeof fixture>;
 

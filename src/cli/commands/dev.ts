@@ -1,12 +1,12 @@
 import { relative } from 'path';
 import { Command, Option } from 'commander';
+import { addCommand, addValue, Runner, Session } from './common/session';
+import { inScratchFolder, readConfig } from './common/synth';
 import { codePaths, isReadBySynth, withFreshCode } from './dev/fresh-code';
 import { ClusterRunner } from './dev/in-cluster';
 import { isReadInPlace, runOnLaptop } from './dev/on-laptop';
 import { isOnlyCode, Saves } from './dev/saves';
 import { asApp, synthesizeTwin, Twin } from './dev/twin';
-import { addCommand, addValue, Runner, Session } from './common/session';
-import { inScratchFolder, readConfig } from './common/synth';
 import type { Differences } from '../../plan/dev';
 import { Failure, Interrupted } from '../cluster/errors';
 import type { Texts } from '../cluster/objects';

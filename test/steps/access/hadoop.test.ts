@@ -1,8 +1,8 @@
 import { Chart } from 'cdk8s';
 import { ConfigMap, Secret } from 'cdk8s-plus-27';
 import { DeployMode } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../support/files';
 import { MODES, synth } from '../../support';
+import { scratchFiles, shippedFiles } from '../../support/files';
 
 const file = scratchFiles();
 const login = (chart: Chart, more: any = {}) =>

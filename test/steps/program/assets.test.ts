@@ -6,8 +6,8 @@ import { PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { unzipSync } from 'fflate';
 import { Dependency, DependencyVolume, DeployMode, Entrypoint, Mount, SharedFolder } from '../../../src';
 import { assetsIn } from '../../../src/cli/commands/common/publish';
-import { noise, scratchFiles, shippedFiles } from '../../support/files';
 import { commandLine, fixture, MODES, named, Output, refusal, synth, warningsOf } from '../../support';
+import { noise, scratchFiles, shippedFiles } from '../../support/files';
 
 const file = scratchFiles();
 const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');

@@ -1,8 +1,8 @@
 import { Duration, Size } from 'cdk8s';
 import { EnvValue, Secret } from 'cdk8s-plus-27';
 import { Dependency, DependencyFolder, SparkImage } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../support/files';
 import { commandLine, environment, MODES, named, PYTHON, synth } from '../../support';
+import { scratchFiles, shippedFiles } from '../../support/files';
 
 const file = scratchFiles();
 const SUM = 'ab'.repeat(32);

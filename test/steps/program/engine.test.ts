@@ -59,6 +59,10 @@ describe('the jar', () => {
     expect(fetched(synth({ engine }, { image: imageOf(version, scala) }))).toEqual([artifact(name)]);
   });
 
+  test.each([['3.5.1', undefined], ['3.5.8', '2.13']])('is not known for Spark %s with Scala %s', (version, scala) => {
+    expect(() => synth({ engine }, { image: imageOf(version, scala) })).toThrow('use Spark 3.5.2 to 4.1, or give its jar');
+  });
+
   test("is the user's, from dependencies, the option, the image or a volume", () => {
     const [own, url] = [artifact('4.1_2.13:1.1.0'), 'https://example.com/engine.jar'];
     expect(fetched(synth({ engine, dependencies: [Dependency.maven(own)] }))).toEqual([own]);
@@ -129,7 +133,7 @@ test("Comet's own client gets the private CA of the nearest S3 connection", () =
 });
 
 test.each([
-  [{}, { image: imageOf('4.3.0') }, /Spark\] engine has no known Comet for Spark 4.3.0 .*; use Spark 3.5, 4.0, 4.1/],
+  [{}, { image: imageOf('4.3.0') }, /Spark\] engine has no known Comet for Spark 4.3.0 .*; use Spark 3.5.2 to 4.1/],
   [{ engine: Engine.comet({ runtime: [] }) }, { image: imageOf('3.3.4') }, /Report\] engine .* not run on Spark 3.3.4/],
   [{ dependencies: [Dependency.maven(artifact('4.0_2.13:1.2.0'))] }, {}, /cannot run on Spark 4.1.2 .*spark4.1_2.13$/],
   [

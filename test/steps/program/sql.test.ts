@@ -1,6 +1,6 @@
 import { Entrypoint, Parameter, SparkImage } from '../../../src';
-import { scratchFiles, shippedFiles } from '../../support/files';
 import { MODES, synth } from '../../support';
+import { scratchFiles, shippedFiles } from '../../support/files';
 
 const file = scratchFiles();
 const SQL = "SELECT 'é';\nSELECT :who\n";

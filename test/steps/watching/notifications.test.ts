@@ -1,6 +1,7 @@
 import { Chart, Cron, Duration } from 'cdk8s';
 import { Secret } from 'cdk8s-plus-27';
 import { Dependency, DeployMode, Edition, Notification, SparkConnectServer, SparkStreamingApp } from '../../../src';
+import { MADE_BY } from '../../../src/manifests/version';
 import { containersOf, fixture, JAR, MODES, named, refusal, synth, warningsOf } from '../../support';
 
 const url = (chart: Chart, key: string = 'url') =>
@@ -73,7 +74,7 @@ describe('records', () => {
     expect(out.one('ConfigMap', 'report.runs')).toEqual({
       apiVersion: 'v1',
       kind: 'ConfigMap',
-      metadata: { name: 'report.runs', namespace: 'spark', labels: { 'cdk8s-spark/app': 'report', 'cdk8s-spark/role': 'records' } },
+      metadata: { name: 'report.runs', namespace: 'spark', annotations: MADE_BY, labels: { 'cdk8s-spark/app': 'report', 'cdk8s-spark/role': 'records' } },
     });
     expect(out.rights(account)).toContain('configmaps:patch');
   });
@@ -84,7 +85,7 @@ describe('records', () => {
 
     expect(metadata).toMatchObject({ name: synth().job().metadata.name, annotations: { 'cdk8s-spark/expected-seconds': '5400' } });
     expect(synth({ expectedDuration, schedule: Cron.daily() }).job().spec.jobTemplate.metadata.annotations)
-      .toEqual({ 'cdk8s-spark/expected-seconds': '5400', 'cdk8s-spark/schedule': '0 0 * * * UTC' });
+      .toEqual({ 'cdk8s-spark/expected-seconds': '5400', 'cdk8s-spark/schedule': '0 0 * * * UTC', ...MADE_BY });
     expect(refusal(() => synth({ expectedDuration: Duration.seconds(0) }))).toMatch(/expectedDuration is 0 seconds/);
   });
 
