@@ -26,7 +26,7 @@ const { values } = parseArgs({
 
 const SIZES = values.quick
   ? { sweep: 2, random: 8, real: 1, faults: 100, minutes: 60, parallel: 14 }
-  : { sweep: 100, random: 48, real: 4, faults: 3000, minutes: 22, parallel: 28 };
+  : { sweep: 100, random: 48, real: 4, faults: 3000, minutes: 22, parallel: 20 };
 
 function size(name: keyof typeof SIZES): number {
   const given = values[name] ?? String(SIZES[name]);
