@@ -40,6 +40,38 @@ export function sortedCopy(value: unknown): unknown {
   return copy;
 }
 
+/** What cdk8s's class for metadata keeps private. */
+interface MetadataInsides {
+  readonly labels?: object;
+  readonly annotations?: object;
+  readonly finalizers?: unknown[];
+  readonly ownerReferences?: unknown[];
+  readonly _additionalAttributes?: object;
+}
+
+const USUAL_METADATA = ['name', 'namespace', 'labels', 'annotations'];
+
+function isAllText(map: object | undefined): boolean {
+  return map !== undefined && Object.values(map).every((value) => typeof value === 'string');
+}
+
+function unlessEmpty(map: object): unknown {
+  return Object.keys(map).length > 0 ? sortedCopy(map) : undefined;
+}
+
+/** The same for an object's metadata. Anything but names and plain labels and annotations goes cdk8s's own way. */
+export function plainMetadata({ metadata }: ApiObject): unknown {
+  const { labels, annotations, finalizers, ownerReferences, _additionalAttributes } = metadata as unknown as MetadataInsides;
+  const { name, namespace } = metadata;
+  const hasOnlyUsual = finalizers?.length === 0 && ownerReferences?.length === 0
+    && _additionalAttributes !== undefined && Object.keys(_additionalAttributes).every((key) => USUAL_METADATA.includes(key));
+  if (!hasOnlyUsual || !isAllText(labels) || !isAllText(annotations) || !isAllText([name, namespace ?? ''])) {
+    return metadata.toJson();
+  }
+  const fields = { annotations: unlessEmpty(annotations!), labels: unlessEmpty(labels!), name, namespace };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
 export function sortsKeys(): boolean {
   return !process.env.CDK8S_DISABLE_SORT;
 }

@@ -1,6 +1,6 @@
 import { ApiObject, JsonPatch } from 'cdk8s';
 import type { Construct } from 'constructs';
-import { hasResolvers, sortedCopy, sortsKeys } from './cdk8s-insides';
+import { hasResolvers, plainMetadata, sortedCopy, sortsKeys } from './cdk8s-insides';
 import { CLUSTER_SCOPED, watchForClashes } from './clashes';
 import { forgetHashes } from './hash-memo';
 import { MADE_BY } from './version';
@@ -68,7 +68,7 @@ export class Manifest extends ApiObject {
 
   public toJson(): KubeObject {
     const json: KubeObject = this.isPlain
-      ? { apiVersion: this.apiVersion, kind: this.kind, metadata: this.metadata.toJson(), ...sortedCopy(this.body) as object } as KubeObject
+      ? { apiVersion: this.apiVersion, kind: this.kind, metadata: plainMetadata(this), ...sortedCopy(this.body) as object } as KubeObject
       : this.digests.reduce(withFinal, super.toJson());
     if (CLUSTER_SCOPED.includes(this.kind)) {
       delete json.metadata.namespace;

@@ -153,8 +153,13 @@ export const STEPS: Row[] = [
 export function render(workload: Workload, ...own: Step[]): Plan {
   const plan = emptyPlan(workload);
   for (const { step, kinds } of STEPS) {
-    if (kinds.includes(workload.kind)) {
-      (step === OWN ? own : [step]).forEach((each) => each(plan));
+    if (!kinds.includes(workload.kind)) {
+      continue;
+    }
+    if (step === OWN) {
+      own.forEach((each) => each(plan));
+    } else {
+      step(plan);
     }
   }
   for (const name of plan.pods.flatMap((pod) => [...pod.reserved])) {

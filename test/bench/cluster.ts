@@ -5,7 +5,7 @@ import { Chart } from 'cdk8s';
 import { figure, median, printMarkdown, printTable, ratioRow, verdict, wholeOption } from './table';
 import { probe, Program, Trial, Variant } from './trial';
 import { SparkApp, SparkCluster } from '../../src';
-import { IN_LAB, PROBE_JAR, sleep } from '../cluster/harness';
+import { IN_LAB, PATIENT, PROBE_JAR, sleep } from '../cluster/harness';
 
 /** Long enough to read the submit pod's memory while the application runs. */
 const HOLD_SECONDS = 3;
@@ -19,10 +19,6 @@ const END_STEPS = ['submitter has the result', 'submitter ended', "submitter's p
 /** Apply to first task, against a bare driver's pod. */
 const TARGETS: Array<[Variant, number]> =
   [['stock', 1], ['companion', 0.65], ['companion, client mode', 0.5], ['companion, one pod', 0.35]];
-
-/** With Spark's ten seconds, a hand-written Job of a burst gives up on the API server for want of processor time. */
-const PATIENT = Object.fromEntries(['submission', 'driver'].flatMap((who) =>
-  ['request', 'connection'].map((what) => [`spark.kubernetes.${who}.${what}Timeout`, '120000'])));
 
 const LONG_JOB: Program = {
   jar: 'local:///opt/spark/examples/jars/spark-examples.jar',

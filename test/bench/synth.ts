@@ -66,13 +66,13 @@ try {
   const [ours, bare] = withBaseline('V1', APPS);
   const [newest, bareNewest] = withBaseline('V3', appsWith('V3', { BENCH_EDITION: 'V3' }));
   const lastRelease = appsWith('released', { BENCH_LIBRARY: join(treeOf(RELEASES[RELEASES.length - 1]), 'lib') });
-  const released = new Subject('released', lastRelease, count);
+  const [released, bareReleased] = withBaseline('released', lastRelease);
   const tenfold = new Subject('tenfold', APPS, count * 10);
   const separate = new Subject('separate', APPS, CHAIN);
   const chain = new Subject('chain', APPS, CHAIN, 'chain');
   const [shortSql, longSql] = [1800, 18000].map((globs) => new Subject(`sql-${globs}`, APPS, globs, 'sql'));
   for (let round = 0; round < rounds; round++) {
-    const turns = [bare, ours, released, bareNewest, newest];
+    const turns = [bare, ours, released, bareReleased, bareNewest, newest];
     (round % 2 ? turns.reverse() : turns).forEach((subject) => subject.run());
     if (!ours.output().equals(bare.output()) || !newest.output().equals(bareNewest.output())) {
       throw new Error('the baseline wrote other bytes than the library, so the two cannot be compared');
@@ -87,6 +87,7 @@ try {
     ratioRow('Peak memory of the same', ours.memory, bare.memory, 'MiB', 1.5),
     ratioRow('Time for the same in Edition.V3', newest.seconds, bareNewest.seconds, 's', 1.3),
     ratioRow('Peak memory of the same', newest.memory, bareNewest.memory, 'MiB', 1.5),
+    ratioRow('The last release, against its own bare ApiObjects', released.seconds, bareReleased.seconds, 's', 1.3),
     ratioRow(`Time for ${apps(1)}, against the last release`, ours.seconds, released.seconds, 's', 1),
     ratioRow('Peak memory of the same', ours.memory, released.memory, 'MiB', 1),
     ratioRow(`Time for ${apps(10)}, against ${apps(1)} (one run)`, tenfold.seconds, ours.seconds, 's', 12),

@@ -1,6 +1,6 @@
 import { readFileSync } from 'fs';
 import { join } from 'path';
-import { ApiObject, App, Chart, Cron, IResolver, Size } from 'cdk8s';
+import { ApiObject, ApiObjectMetadataDefinition, App, Chart, Cron, IResolver, Lazy, Size } from 'cdk8s';
 import { ConfigMap, EnvValue } from 'cdk8s-plus-27';
 import { Dependency, DependencyVolume, Entrypoint, SparkApp, SparkCluster, SparkImage } from '../../src';
 import { warningsOf } from '../support';
@@ -22,6 +22,23 @@ function build(resolvers: IResolver[], colour = 'teal') {
 
 test("the short way to JSON gives the same bytes as cdk8s's own", () => {
   expect(build([]).app.synthYaml()).toBe(build([{ resolve: () => undefined }]).app.synthYaml());
+});
+
+test.each<[string, (metadata: ApiObjectMetadataDefinition) => void]>([
+  ['a label', (metadata) => metadata.addLabel('a', 'b')],
+  ['a lazy annotation', (metadata) => metadata.addAnnotation('a', Lazy.any({ produce: () => 'b' }))],
+  ['a finalizer', (metadata) => metadata.addFinalizers('example.com/keep')],
+  ['an owner', (metadata) => metadata.addOwnerReference({ apiVersion: 'v1', kind: 'Pod', name: 'a', uid: 'b' })],
+  ['another field', (metadata) => metadata.add('generation', 1)],
+])('so it does with %s that the user adds', (_, add) => {
+  const [short, own] = [[], [{ resolve: () => undefined }]].map((resolvers) => {
+    const { app, first } = build(resolvers);
+    add(ApiObject.of(first).metadata);
+    return app.synthYaml();
+  });
+
+  expect(short).toBe(own);
+  expect(short).not.toBe(build([]).app.synthYaml());
 });
 
 test("an app's resolvers reach the Job, and its hash", () => {

@@ -10,7 +10,7 @@ import {
 } from '../../src';
 import { prettyJson } from '../../src/kubernetes/json';
 import { image } from '../cluster/harness/environment';
-import { THRIFTY } from '../cluster/harness/space';
+import { PATIENT, THRIFTY } from '../cluster/harness/space';
 
 /** Where the soak's pods run, and where they find the soak. */
 export interface Site {
@@ -67,7 +67,13 @@ function manifests(site: Site, name: string, spec: Case, revision: number): any[
   const { mode, spark, edition, retries } = spec;
   const standIn = spark === 'stand-in';
   const chart = new Chart(Testing.app({ outdir: 'unused' }), name, { namespace: site.namespace });
-  const cluster = new SparkCluster(chart, 'Spark', { name: `${name}-spark`, edition: Edition[edition], image: image(spark === '3' ? 3 : 4), ...THRIFTY });
+  const cluster = new SparkCluster(chart, 'Spark', {
+    name: `${name}-spark`,
+    edition: Edition[edition],
+    image: image(spark === '3' ? 3 : 4),
+    ...THRIFTY,
+    sparkConf: standIn ? undefined : PATIENT,
+  });
   const dependencies = [Dependency.url(`http://${site.host}:${site.downloadPort}/${name}/${revision}/dependency`)];
   const volume = spec.volume
     ? new DependencyVolume(chart, 'Volume', { cluster, name: `${name}-v`, size: Size.mebibytes(1), dependencies })

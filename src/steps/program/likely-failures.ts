@@ -100,10 +100,11 @@ function missingS3Libraries(plan: Plan): void {
 /** Only a warning, since a jar of any name may hold a connector. */
 function missingConnector(plan: Plan): void {
   const { settings, driver: { image } } = plan;
-  if (!officialContents(image.reference) || mayHaveOtherJars(plan)) {
+  const uris = neededUris(plan).filter((entry) => CLOUDS.some((cloud) => CLOUD_URI[cloud].test(entry)));
+  if (uris.length === 0 || !officialContents(image.reference) || mayHaveOtherJars(plan)) {
     return;
   }
-  const [uris, jars] = [neededUris(plan), [...plan.artifacts, settings.conf.get('spark.jars')].join()];
+  const jars = [...plan.artifacts, settings.conf.get('spark.jars')].join();
   for (const cloud of CLOUDS) {
     const uri = uris.find((entry) => CLOUD_URI[cloud].test(entry));
     if (uri && !usesCloud(plan, cloud) && !CONNECTOR_NAME[cloud].test(jars)) {

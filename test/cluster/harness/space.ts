@@ -25,6 +25,10 @@ export const THRIFTY = {
   javaOptions: ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'],
 };
 
+/** With Spark's ten seconds, a JVM on a crowded node gives up on the API server for want of processor time. */
+export const PATIENT = Object.fromEntries(['submission', 'driver'].flatMap((who) =>
+  ['request', 'connection'].map((what) => [`spark.kubernetes.${who}.${what}Timeout`, '120000'])));
+
 export const roleOf = (pod: any): string => pod.metadata.labels?.['cdk8s-spark/role'];
 export const sparkContainer = (pod: any): any => pod.spec.containers.find((container: any) => container.name === 'spark');
 export const sparkState = (pod: any): any => pod.status.containerStatuses?.find((status: any) => status.name === 'spark')?.state ?? {};
