@@ -1,4 +1,6 @@
 import { randomInt } from 'crypto';
+import { readFileSync } from 'fs';
+import { cpus } from 'os';
 import { parseArgs } from 'util';
 import { BLOWS, Case, caseText, Fault, isBlow, isByNumber, jobCount, parseCase, PLAIN, Shape, SPOILS } from './case';
 import { Director } from './director';
@@ -26,7 +28,7 @@ const { values } = parseArgs({
 
 const SIZES = values.quick
   ? { sweep: 2, random: 8, real: 1, faults: 100, minutes: 60, parallel: 14 }
-  : { sweep: 100, random: 48, real: 4, faults: 3000, minutes: 22, parallel: 20 };
+  : { sweep: 100, random: 48, real: 4, faults: 3000, minutes: 22, parallel: 28 };
 
 function size(name: keyof typeof SIZES): number {
   const given = values[name] ?? String(SIZES[name]);
@@ -79,12 +81,27 @@ async function perform(phase: string, spec: Case): Promise<Director> {
 /** With more pods than this to start or stop, the kubelet falls minutes behind, and runs would fail for that alone. */
 const MOST_CHANGING_PODS = 16;
 
+/** With more than this for each core, a pod that is told to stop gets too little of one to end in its grace period. */
+const MOST_RUNNABLE = 5;
+
+/** A run shows in the load only once its pods have started. */
+const SECONDS_BETWEEN_STARTS = 2;
+
+let [runnable, lastStart] = [0, 0];
+
+/** Each call takes a sample of the processes that want a core. Linux's own average is too slow to steer by. */
+function isCrowded(): boolean {
+  runnable += (parseInt(readFileSync('/proc/loadavg', 'utf8').split(' ')[3]) - runnable) / 5;
+  return going.size > 0 && runnable > MOST_RUNNABLE * cpus().length;
+}
+
 /** A run that waits out a hang takes no room, and of a run with many Jobs only some work at a time. */
 function hasRoom(): boolean {
   const working = [...going].filter(({ run }) => run.forcedWait === 0 || run.isOver);
   const changing = [...going].flatMap(({ run }) => run.pods)
     .filter(({ metadata, status }) => status.phase === 'Pending' || metadata.deletionTimestamp);
-  return changing.length < MOST_CHANGING_PODS
+  return !isCrowded() && process.uptime() - lastStart > SECONDS_BETWEEN_STARTS
+    && changing.length < MOST_CHANGING_PODS
     && working.reduce((sum, { run }) => sum + Math.ceil(jobCount(run.spec) / 2), 0) < size('parallel');
 }
 
@@ -93,6 +110,7 @@ async function performAll(next: () => [string, Case] | undefined, more: () => bo
   for (let idle = false; !idle; await sleep(0.4)) {
     const planned = hasRoom() ? next() : undefined;
     if (planned) {
+      lastStart = process.uptime();
       void perform(...planned);
     }
     idle = going.size === 0 && !more();

@@ -39,6 +39,14 @@ withBash('the record of a run', () => {
     }]);
   });
 
+  test('does not wait for the last Event, and the pod does', async () => {
+    const slowEvent = 'status::post_event() { read -r _ <"$STATE/written"; echo Event; }; mkfifo "$STATE/written"';
+    const afterRecord = 'opened() { echo record; timeout 20 tee "$STATE/written" <<<"" >/dev/null; }; stage::on clean opened';
+    const code = `${server.start('app-a')}; ${slowEvent}; ${afterRecord}; end::with 3 'no data' DriverFailed 2>&1`;
+
+    expect((await talk(code, server.answer)).stdout).toBe('record\nEvent\ncdk8s-spark: no data\n');
+  });
+
   test('has each attempt, also one whose pod was killed, and its text as it was', async () => {
     const pod = server.start('app-a', { 'parameter.cdk8s-spark/text': AWKWARD }, { spec: { backoffLimit: 2 } });
     await talk(`${pod}; record::write Running '' ''; end::with 3 'say "no" \\ é' DriverFailed`, server.answer);

@@ -135,7 +135,12 @@ status::waiting() {
 status::set_last() {
   STATUS_DUE=0 STATUS_POSTER='' STATUS_IS_FINAL=1
   status::write "${4:-90}" "$1" "$2" "$3"
-  if [[ -n $STATUS_POSTER ]]; then wait "$STATUS_POSTER"; fi
+  # Last of all: in a pod that is being stopped, a slow Event must not cost the record or a notification.
+  stage::on leave status::await_event
+}
+
+status::await_event() {
+  if [[ -n $STATUS_POSTER ]]; then wait "$STATUS_POSTER" 2>/dev/null; fi
 }
 
 # status::set_stopped FATE: the status of a Job that has stopped its pod. There is little time.
