@@ -22,6 +22,8 @@ export class Director {
   private readonly calls: Array<Call & { at: number; story: Story }> = [];
   /** How many faults in a row each caller's request has met. */
   private readonly streaks = new Map<string, number>();
+  /** The uids of the drivers that spark-submit deleted, since it could not create the rest. */
+  private readonly takenBack = new Set<string>();
 
   public constructor(public readonly run: Run) {
     this.armed = new Set(run.spec.faults);
@@ -48,6 +50,10 @@ export class Director {
       return undefined;
     }
     this.calls.push({ ...call, at: run.now, story });
+    if (call.bySpark && call.name === 'delete-driver') {
+      run.podsOf(story, 'driver').forEach(({ metadata }) => this.takenBack.add(metadata.uid));
+      this.excuseTakenBack(story);
+    }
     return this.fateOf(call, story, SPOILS.filter((kind) => kind !== (call.stream ? 'compact' : 'hang')));
   }
 
@@ -118,6 +124,7 @@ export class Director {
     });
     const story = await this.storyOf(uid);
     story.lives.push(life);
+    this.excuseTakenBack(story);
     const print = (): void => {
       const lines = [1, 2, 3].map((step) => `line ${life.lines.length + step} of ${uid}`);
       life.lines.push(...lines);
@@ -146,6 +153,16 @@ export class Director {
     } else if (line.open) {
       print();
       this.end(line, life, exit, real);
+    }
+  }
+
+  /** A driver that Spark takes back though it has begun is as one that is evicted before it could be recorded. */
+  private excuseTakenBack(story: Story): void {
+    for (const { uid } of story.lives) {
+      if (this.takenBack.delete(uid)) {
+        story.struck.set(uid, 'evict-driver');
+        story.unmarked++;
+      }
     }
   }
 

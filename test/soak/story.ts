@@ -56,7 +56,7 @@ export interface Story extends Part {
   suspensions: number;
   /** How often the Job suspended itself, to wait without a pod. */
   queued: number;
-  /** How often a submit pod was killed between creating a driver and following it. */
+  /** How often a driver was created and not followed: its submit pod was killed, or spark-submit took it back. */
   unmarked: number;
   /** When a fault deleted or replaced it. */
   deleted?: 'before its end' | 'after its end';

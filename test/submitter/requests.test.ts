@@ -196,6 +196,22 @@ withBash('the submitter', () => {
       .toEqual([213, [{ preconditions: { uid: 'half' } }]]);
   });
 
+  test.each([
+    ['Pending', { waiting: {} }, 1],
+    ['Failed', { terminated: { exitCode: 137, reason: 'ContainerStatusUnknown' } }, 1],
+    ['Running', { running: { startedAt: '2020-01-01T00:00:00Z' } }, 0],
+    ['Failed', { terminated: { exitCode: 143, reason: 'Error' } }, 0],
+  ])('replaces a driver that spark-submit took back only if it never began: %s, %j', async (phase, state, code) => {
+    const items = [{
+      metadata: { name: 'd', deletionTimestamp: new Date().toISOString(), labels: { 'cdk8s-spark/attempt': 'a' } },
+      status: { phase, containerStatuses: [{ name: 'spark', state }] },
+    }];
+    const { status, requests } = await talk('DRIVER=d ATTEMPT=a; driver::adopt',
+      (request, earlier) => (request.path.startsWith('pods?') && earlier === 0 ? [200, { items }] : plain()(request)));
+
+    expect([status, sent(requests, 'DELETE', 'pods/d').length]).toEqual([code, code]);
+  });
+
   test('fails on a driver that is still said to run long after it was deleted', async () => {
     const status = { phase: 'Running', containerStatuses: [{ name: 'spark', state: { running: { startedAt: '2020-01-01T00:00:00Z' } } }] };
     const items = [{ metadata: { name: 'd', uid: '1', deletionTimestamp: '2020-01-02T00:00:00Z' }, spec: { nodeName: 'lost' }, status }];

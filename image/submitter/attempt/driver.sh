@@ -20,7 +20,8 @@ driver::is_whole() {
   local -n doc=$1
   local -A conf_doc
   local volume
-  if [[ -n $MARKED || ${doc[$2.status.phase]-} != Pending ]]; then return 0; fi
+  # One that has begun counts, even if it is being deleted: another in its place would run the program twice.
+  if [[ -n $MARKED || $(pod::phase "$@") != @(pending|broken) ]]; then return 0; fi
   # Spark deletes it again if it cannot create the rest.
   if pod::is_deleted "$@"; then return 1; fi
   json::find volume "$1" "$2.spec.volumes" name spark-conf-volume-driver || return 0
