@@ -1,5 +1,6 @@
 import { isOn } from './features';
 import { isForYarn } from './legacy';
+import { SQL_SHELL } from './program';
 import { Api, call, Existing, struct } from '../code';
 import type { Draft } from '../draft';
 import type { Given } from '../report';
@@ -92,7 +93,7 @@ export function liftMaster(draft: Draft): boolean {
   }
   if (mode && /^(in-cluster-)?client(mode)?$/i.test(mode.value)) {
     draft.set(['deployMode'], /^(SparkApp|Defaults)$/.test(draft.kind) ? new Api('DeployMode.CLIENT') : undefined, mode.from);
-  } else if (/\.SparkSQLCLIDriver$/.test(draft.mainClass?.value ?? '')) {
+  } else if (draft.mainClass?.value === SQL_SHELL) {
     draft.set(['deployMode'], new Api('DeployMode.CLIENT'), draft.mainClass!.from, { remark: 'Spark runs this class in client mode only' });
   } else if (mode && !/^cluster(mode)?$/i.test(mode.value)) {
     draft.drop(mode.from, 'it is neither cluster nor client, so cluster mode is used');

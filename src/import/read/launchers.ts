@@ -1,4 +1,5 @@
 // The scripts of Spark's bin/ and sbin/, each as the call of spark-submit that does the same.
+import { posix } from 'path';
 import { CONNECT_SERVER, HISTORY_SERVER, MASTER, SQL_SHELL, THRIFT_SERVER, WORKER } from '../props/program';
 import type { Given } from '../report';
 import { variable } from '../variables';
@@ -66,7 +67,7 @@ function takesValue(word: Given | undefined): boolean {
 
 /** The words that spark-submit would be given. Undefined if the call starts no application and no server. */
 export function asSubmit(launcher: Given, args: Given[]): Given[] | undefined {
-  const name = launcher.value.replace(/^.*\//s, '');
+  const name = posix.basename(launcher.value);
   switch (name) {
     case 'spark-class':
       return fromClass(args[0], args.slice(1));

@@ -1,3 +1,4 @@
+import { posix } from 'path';
 import type { Command, ParsedScript, Redirection, Word } from 'unbash' with { 'resolution-mode': 'import' };
 import { Builtins, DECLARES } from './builtins';
 import { Cursor } from './cursor';
@@ -189,7 +190,7 @@ export class Shell {
 
   private program(words: Given[], from: Origin): void {
     const [name, ...rest] = words.map(({ value }) => value);
-    const program = name.replace(/^.*\//s, '');
+    const program = posix.basename(name);
     const at = words.findIndex((_, index) => isLauncherAt(words, index));
     const shellAt = words.findIndex(({ value }) => /(^|\/)(ba|da|a|z)?sh$/.test(value));
     const inline = shellAt < 0 ? -1 : words.findIndex(({ value }, index) => index > shellAt && /^-[a-z]*c[a-z]*$/.test(value));
@@ -204,7 +205,7 @@ export class Shell {
       if (submitted) {
         this.submit(submitted, from, given);
       } else {
-        this.leave(words[at].value.replace(/^.*\//s, ''), from, 'it starts no application and no server');
+        this.leave(posix.basename(words[at].value), from, 'it starts no application and no server');
       }
     } else if (name.startsWith('--') && !this.state.unreachable) {
       throw new InputError(from, 'starts with an option; the line before lacks its backslash, or has a blank or a comment after it');
