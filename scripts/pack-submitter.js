@@ -30,7 +30,7 @@ function pack(file) {
 module.exports = function packSubmitter() {
   const all = [
     ...readdirSync(FOLDER).filter((file) => file.endsWith('.sh')).map((file) => [file, pack(file)]),
-    ...EMPTY.map((name) => [`${name}.sh`, '# See in-driver.sh.\n']),
+    ...EMPTY.map((name) => [`${name}.sh`, '# Unused.\n']),
   ].sort(([one], [other]) => (one < other ? -1 : 1));
   const isPart = ([file]) => file.startsWith('with-');
   return { files: Object.fromEntries(all.filter((entry) => !isPart(entry))), parts: Object.fromEntries(all.filter(isPart)) };

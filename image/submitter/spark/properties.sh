@@ -63,6 +63,8 @@ properties::api() {
 
 properties::secrets() {
   local LC_ALL=C i value problem='has a NUL, or a blank at one end, which Spark would drop'
+  # Spark logs an event that a listener was slow on, and that of a query holds every property, unmasked.
+  if ((${#SECRET_KEYS[@]})); then echo spark.scheduler.listenerbus.logSlowEvent=false; fi
   for i in "${!SECRET_KEYS[@]}"; do
     # Unlike $(...), read keeps line breaks at the end. It succeeds only if it meets a NUL.
     if IFS= read -r -d '' value <"$MOUNTS/secrets/$i" || [[ $value == $BLANK* || $value == *$BLANK ]]; then

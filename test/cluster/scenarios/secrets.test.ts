@@ -3,7 +3,7 @@ import { readFileSync } from 'fs';
 import { Size } from 'cdk8s';
 import { ConfigMap, PersistentVolumeAccessMode, PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { sha256 } from './dependency-support';
-import { DeployMode, EventLog, SparkApp, SparkAppProps } from '../../../src';
+import { DeployMode, Entrypoint, EventLog, SparkApp, SparkAppProps } from '../../../src';
 import { image, PROBE_JAR, PROBE_SUM, probeReport, roleOf, scenario, setting, Space } from '../harness';
 
 // Neither these names nor the value match Spark's own pattern for what to hide.
@@ -62,6 +62,27 @@ for (const [deployMode, major] of [[DeployMode.CLUSTER, 4], [DeployMode.CLIENT, 
     // The one copy is in memory, and not on the node's disk.
     const copies = await inside(driver, `grep -rlF ${marker} /tmp /var/spark /opt/spark/conf /etc/cdk8s-spark/memory 2>/dev/null; true`);
     expect(copies).toBe('/etc/cdk8s-spark/memory/run.properties\n');
+  });
+}
+
+for (const [deployMode, major] of [[DeployMode.CLUSTER, 3], [DeployMode.CLIENT, 4]] as const) {
+  scenario(`a query on a slow ${deployMode}-mode driver of Spark ${major} keeps secretSparkConf out of its log`, {}, async (space) => {
+    const value = randomBytes(12).toString('hex');
+    const chart = space.chart();
+    const secret = (await space.secret('shop', { value }))(chart);
+    const app = new SparkApp(chart, 'Query', {
+      cluster: space.cluster(chart, { image: image(major) }),
+      // Unlike an RDD's job, a query's carries all properties.
+      entrypoint: Entrypoint.sql('SELECT sum(id) FROM range(101)'),
+      deployMode,
+      secretSparkConf: { [KEYS[0]]: { secret, key: 'value' } },
+      // Every event then counts as slow, as one of over a second does on a busy node.
+      sparkConf: { 'spark.scheduler.listenerbus.logSlowEvent.threshold': '0s' },
+    });
+    await space.apply(app);
+    expect(await space.outcome(app)).toBe('Complete');
+    const log = await space.log(app);
+    expect([/\|5050 *\|/.test(log), log.includes(value)]).toEqual([true, false]);
   });
 }
 
