@@ -105,8 +105,8 @@ const ROWS: Row[] = [
       };
     },
     same: { ...onBoth({ 'user.name': 'hadoop', 'classPath./usr/lib/spark/jars/*': true }), 'driver.property.spark.db.login': 'from a Secret' },
-    added: { 'driver.user.kerberos': true },
-    changed: [/\.property\.spark\.(kerberos\.|redaction\.regex|scheduler\.listenerbus\.logSlowEvent$|hadoop\.(hadoop\.security|yarn))|\.variable\.(YARN_CONF_DIR|SPARK_USER)$|\.user\.spark$/],
+    added: { 'driver.user.kerberos': true, 'driver.property.spark.scheduler.listenerbus.logSlowEvent': 'false' },
+    changed: [/\.property\.spark\.(kerberos\.|redaction\.regex|hadoop\.(hadoop\.security|yarn))|\.variable\.(YARN_CONF_DIR|SPARK_USER)$|\.user\.spark$/],
   },
 ];
 
