@@ -63,6 +63,17 @@ function shuffle(settings: Settings): void {
   }
 }
 
+/**
+ * Comet sorts each batch and then merges them. That merge cannot spill, so a few million rows in one task fail it.
+ * Sorting them as one batch does spill. Comet counts each byte twice, so this keeps a column below Arrow's 2 GiB.
+ */
+function sortInOnePiece(settings: Settings): void {
+  settings.defaults({
+    'spark.comet.exec.respectDataFusionConfigs': true,
+    'spark.comet.datafusion.execution.sort_in_place_threshold_bytes': 4_000_000_000,
+  });
+}
+
 /** Comet reads S3 with a client of its own, which does not know Java's trust store. */
 function trustS3({ settings, sparkPods }: Plan): void {
   const folder = `${MOUNTS}/engine-ca`;
@@ -79,6 +90,7 @@ export function engine(plan: Plan): void {
     refuseUnfitProperties(settings);
     divideMemory(plan);
     shuffle(settings);
+    sortInOnePiece(settings);
     trustS3(plan);
     if (!settings.conf.get('spark.plugins')?.split(',').some((name) => name.trim() === COMET_PLUGIN)) {
       settings.prepend('spark.plugins', [COMET_PLUGIN], ',');

@@ -118,6 +118,27 @@ scenario('Comet runs Python with a udf in one pod', { lab: true }, async (space)
   expect(log).toMatch(/usage in MiB: driver heap \d+ of 512,/);
 });
 
+const LARGE_SORT = `
+from pyspark.sql import SparkSession
+spark = SparkSession.builder.getOrCreate()
+spark.range(4000000).selectExpr("id", "CAST(-id AS DECIMAL(15, 2)) AS price").write.parquet("/data/prices")
+query = """SELECT count_if(id + place = 4000000)
+  FROM (SELECT id, row_number() OVER (ORDER BY price, id) AS place FROM parquet.\`/data/prices\`)"""
+print("IN PLACE", spark.sql(query).collect()[0][0], flush=True)
+spark.conf.set("spark.comet.exec.respectDataFusionConfigs", "false")
+try:
+    spark.sql(query).collect()
+except Exception as error:
+    print("WITHOUT", "ExternalSorterMerge" in str(error))
+`;
+
+scenario('Comet sorts more rows in one task than its own settings can', { lab: true }, async (space) => {
+  const chart = space.chart();
+  const props = { cluster: cometCluster(space, chart, ONE_POD), entrypoint: Entrypoint.pythonCode(LARGE_SORT) };
+  const log = await logOf(space, new SparkApp(chart, 'Sort', props));
+  expect(log.match(/^(IN PLACE|WITHOUT) .*/gm)).toEqual(['IN PLACE 4000000', 'WITHOUT True']);
+});
+
 for (const role of ['driver', 'executor']) {
   scenario(`a run whose ${role} cannot load Comet's library fails, and says so`, { lab: true }, async (space) => {
     const chart = space.chart();

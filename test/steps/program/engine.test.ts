@@ -30,6 +30,8 @@ test.each(MODES)('in %s mode one prop brings the jar, the plugin, the shuffle an
     'spark.shuffle.manager': MANAGER,
     'spark.memory.offHeap.enabled': 'true',
     'spark.comet.nativeLoadRequired': 'true',
+    'spark.comet.exec.respectDataFusionConfigs': 'true',
+    'spark.comet.datafusion.execution.sort_in_place_threshold_bytes': '4000000000',
     'spark.driver.extraClassPath': '/opt/dependencies/jars/*',
     'spark.executor.extraClassPath': '/opt/dependencies/jars/*',
   });
