@@ -36,8 +36,9 @@ scenario("a submit pod waits for the driver's account", {}, async (space) => {
 const { CLIENT, CLUSTER } = DeployMode;
 
 for (const [before, after] of [[CLUSTER, CLUSTER], [CLIENT, CLIENT], [CLIENT, CLUSTER]]) {
-  // A driver's Role has the rights for a status only while some application of the cluster is in client mode.
-  const options = before === after ? { core: true } : { denied: /-driver (patch .*\/jobs\/|create .*\/events)/ };
+  // A driver's Role has the rights for a status and a record only while some application of the cluster is in client mode.
+  const denied = /-driver (patch .*(\/jobs\/|\.runs$)|create .*\/events)/;
+  const options = before === after ? { core: true } : { denied };
   scenario(`a changed prop makes a new ${after}-mode Job, which waits for the old ${before}-mode driver`, options, async (space) => {
     const old = gatedApp(space, { deployMode: before });
     await space.apply(old);
@@ -54,6 +55,7 @@ for (const [before, after] of [[CLUSTER, CLUSTER], [CLIENT, CLIENT], [CLIENT, CL
     } else {
       await release(space, oldDriver);
       expect(await space.outcome(old)).toBe('Complete');
+      expect((await space.log(old)).includes('going on without a record of this run')).toBe(before !== after);
     }
 
     await space.logged(changed, 'beat 1');
