@@ -2,7 +2,6 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'fs';
 import { join } from 'path';
 import { App, Yaml } from 'cdk8s';
 import { expectPi } from './example-support';
-import { serveSdk } from './s3-support';
 import { ENVIRONMENTS, OrdersChart } from '../../../examples/environments/chart';
 import { ManagedChart } from '../../../examples/managed-cluster/chart';
 import { PiChart } from '../../../examples/pi/chart';
@@ -114,7 +113,6 @@ scenario('pi: five executors of 1 CPU and 1408Mi with the Secret, the UI, the lo
 });
 
 scenario('s3-job: a jar from a public bucket runs with S3 libraries from a hostPath volume', { lab: true, level: 'baseline' }, async (space) => {
-  await serveSdk(3, 'V3');
   const { trips } = new TripsChart(newApp(space), 'trips', {
     namespace: space.namespace,
     entrypoint: Entrypoint.jar(await publish(space, 'trips.jar', readFileSync(probeJar())), 'lab.Probe'),

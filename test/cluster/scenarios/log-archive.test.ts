@@ -2,7 +2,6 @@ import { readdirSync, readFileSync } from 'fs';
 import { Chart, Duration, Size } from 'cdk8s';
 import { EnvValue, PersistentVolumeAccessMode, PersistentVolumeClaim } from 'cdk8s-plus-27';
 import { addVolume, folderOf, openRepositories } from './dependency-support';
-import { serveSdk } from './s3-support';
 import {
   Dependency, DeployMode, Edition, Entrypoint, Parameter, S3Connection, S3Credentials, SharedFolder, SparkApp, SparkClusterProps, SparkStreamingApp,
 } from '../../../src';
@@ -104,7 +103,6 @@ scenario('a client-mode driver on Spark 3 that is killed whole has its log on S3
   const spark = await SparkCommand.in(space);
   const chart = space.chart();
   const hadoopConf = { 'fs.s3a.directory.marker.retention': 'keep' };
-  await serveSdk(3, 'V3');
   const shared = await onS3(space, chart, { image: image(3), deployMode: DeployMode.CLIENT, hadoopConf });
   const old = await earlierLog(space);
   const props = { ...shared, name: 'load', entrypoint: PROBE_JAR, sparkConf: { 'spark.probe.sleep': '600' } };

@@ -3,7 +3,6 @@ import { join } from 'path';
 import { Chart } from 'cdk8s';
 import { EnvValue } from 'cdk8s-plus-27';
 import { addVolume, openRepositories } from './dependency-support';
-import { serveSdk } from './s3-support';
 import { Dependency, DeployMode, Entrypoint, Mount, S3Credentials, SharedFolder, SparkApp, SparkAppProps } from '../../../src';
 import { image, lab, scenario, setting, Space, until } from '../harness';
 import { SparkCommand } from '../harness/command';
@@ -28,7 +27,6 @@ function withLibraries(space: Space, chart: Chart, major: 3 | 4) {
   const cluster = space.cluster(chart, { image: image(major), fetch: openRepositories(), envVariables });
   const volume = addVolume(cluster, [Dependency.s3Libraries()]);
   return async (id: string, bucket: string, props: Partial<SparkAppProps>) => {
-    await serveSdk(major);
     const report = await space.run(new SparkApp(chart, id, { cluster, dependencyVolumes: [volume], ...await upload(space, bucket), ...props }));
     expect([report.lines, report.driver.jdbc, report.executor.jdbc]).toEqual([3, 1, 1]);
   };

@@ -2,7 +2,6 @@ import { writeFileSync } from 'fs';
 import { join } from 'path';
 import { Duration, Size } from 'cdk8s';
 import { PersistentVolumeAccessMode, PersistentVolumeClaim } from 'cdk8s-plus-27';
-import { serveSdk } from './s3-support';
 import { Dependency, DependencyVolume, DeployMode, EventLog, LogLevel, Mount, Queue, S3Credentials, SparkApp, SparkHistoryServer } from '../../../src';
 import { image, lab, PROBE_JAR, scenario, setting, sleep, Space, sparkContainer, until } from '../harness';
 import { gated, inPod, open, reach, serving } from '../harness/steering';
@@ -116,7 +115,6 @@ for (const [major, deployMode] of [[3, DeployMode.CLUSTER], [4, DeployMode.CLIEN
       eventLog: EventLog.fromUri(`s3a://${bucket}/${space.namespace}/events`),
       fetch: { mavenRepositories: [{ url: setting('LAB_MAVEN_URL') }] },
     });
-    await serveSdk(major);
     const dependencyVolumes = [new DependencyVolume(chart, 'S3', { cluster, size: Size.gibibytes(2), dependencies: [Dependency.s3Libraries()] })];
     const app = new SparkApp(chart, 'Watched', {
       cluster,
