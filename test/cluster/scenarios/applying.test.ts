@@ -36,7 +36,7 @@ scenario("a submit pod waits for the driver's account", {}, async (space) => {
 const { CLIENT, CLUSTER } = DeployMode;
 
 for (const [before, after] of [[CLUSTER, CLUSTER], [CLIENT, CLIENT], [CLIENT, CLUSTER]]) {
-  // A driver's Role has the rights for a status and a record only while some application of the cluster is in client mode.
+  // A driver may write a status and a record only while some application of the cluster is in client mode.
   const denied = /-driver (patch .*(\/jobs\/|\.runs$)|create .*\/events)/;
   const options = before === after ? { core: true } : { denied };
   scenario(`a changed prop makes a new ${after}-mode Job, which waits for the old ${before}-mode driver`, options, async (space) => {
