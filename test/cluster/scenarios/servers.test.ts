@@ -160,7 +160,8 @@ for (const [Server, major, sql] of [[SparkConnectServer, 4, overConnect], [Spark
     await space.apply(server);
     const { metadata } = await serving(space, server.name);
     const log = await space.kubectl('logs', metadata.name);
-    expect(log).not.toContain('\tat ');
+    // On a busy node, Spark's Kubernetes client prints where its slow threads are.
+    expect(log.replace(/VertxException: Thread blocked(\n\tat .*)+/g, '')).not.toContain('\tat ');
     const answer = (statement: string): Promise<string> => sql(space, server.name, statement);
 
     expect(await answer("SELECT max(repeat('x', 900000000 + id)) FROM range(0, 1, 1, 1)"))
