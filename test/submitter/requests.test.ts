@@ -48,6 +48,13 @@ withBash('the submitter', () => {
     [`Failure executing: POST at: https://k/api/v1/namespaces/a/pods. Message: ${QUOTA}. Received status: Status(apiVersion=v1, code=409, details=x)`, 0],
     ['Failure executing: POST at: https://k/api/v1/namespaces/a/pods. Message: Too Many Requests. Received status: Status(apiVersion=v1, code=429, x)', 0],
     ['Failure executing: POST at: https://k/api/v1/namespaces/a/pods. Message: Pod is invalid. Received status: Status(apiVersion=v1, code=422, x)', 1],
+    // A reply that breaks off, in the words of Spark 3's client and then of Spark 4's.
+    ['Operation: [patch] failed.\nCaused by: java.io.IOException\nCaused by: java.io.EOFException', 0],
+    ['Operation: [patch] failed.\nCaused by: java.net.ProtocolException: unexpected end of stream', 0],
+    ['Operation: [patch] failed.\nCaused by: okhttp3.internal.http2.StreamResetException: stream was reset: CANCEL', 0],
+    ['Connection was closed', 0],
+    ['Operation: [create] failed.\nCaused by: java.net.ConnectException: Connection refused', 0],
+    ['Operation: [create] failed.\nCaused by: javax.net.ssl.SSLHandshakeException: PKIX path building failed', 1],
   ])('knows whether to call spark-submit again after %s', (message, status) => {
     writeFileSync(file('submit.log'), `Exception in thread "main" io.fabric8.kubernetes.client.KubernetesClientException: ${message}\n`);
 

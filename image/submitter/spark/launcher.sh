@@ -41,9 +41,9 @@ launcher::problem() {
     fi
     case $line in
       *'exceeded quota'* | *'error looking up service account'* | *'is forbidden: User '* | *'already exists'* | \
-        *'status unknown for quota'* | *ConnectException* | *'Connection refused'* | *'Connection reset'* | \
-        *'onnection was closed'* | *TimeoutException* | *Unauthorized* | *code=[05]??,* | *code=409,* | *code=410,* | \
-        *code=429,* | *'Operation cannot be fulfilled'* | *'oo many requests'*)
+        *'unknown for quota'* | *ConnectException* | *'Connection reset'* | *'onnection was closed'* | \
+        *EOFException* | *'end of stream'* | *StreamReset* | *TimeoutException* | *Unauthorized* | *code=[05]??,* | \
+        *code=409,* | *code=410,* | *code=429,* | *'cannot be fulfilled'* | *'oo many requests'*)
         passing=0
         ;;
     esac
