@@ -81,6 +81,9 @@ export class Striker {
     story.silenced ||= !blow.startsWith('evict') && (blow.endsWith('-submitter') || this.run.spec.mode === 'client');
     if (!blow.endsWith('-submitter')) {
       story.struck.set(uid, blow);
+      if (story.unconfirmed) {
+        story.unmarked++;
+      }
     } else if (blow !== 'evict-submitter' && this.heard(name, 'create-driver') && !this.heard(name, 'watch-driver')) {
       story.unmarked++;
     }

@@ -103,6 +103,11 @@ export class Director {
       spoil: kind,
       meanwhile: () => this.strike(moment, story),
       answered: (code, spoilt) => {
+        if (call.name === 'create-driver') {
+          story.unconfirmed = spoilt && (kind === 'lose' || kind === 'cut');
+        } else if (call.name === 'list-driver' && (!spoilt || PASSABLE.includes(kind))) {
+          story.unconfirmed = false;
+        }
         if (spoilt) {
           this.record(spoil!, moment);
         } else if (code >= 300) {

@@ -56,8 +56,10 @@ export interface Story extends Part {
   suspensions: number;
   /** How often the Job suspended itself, to wait without a pod. */
   queued: number;
-  /** How often a driver was created and not followed: its submit pod was killed, or spark-submit took it back. */
+  /** How often a driver was created and not followed: its submit pod was killed, or it went before that pod saw it. */
   unmarked: number;
+  /** Whether the reply that told of its new driver was lost, and its submit pod has not looked for that driver since. */
+  unconfirmed?: boolean;
   /** When a fault deleted or replaced it. */
   deleted?: 'before its end' | 'after its end';
   /** Whether that left its pods behind. */
