@@ -14,7 +14,7 @@ function linesOf(path) {
   return readFileSync(join(FOLDER, path), 'utf8').split(/\r?\n/).flatMap((line) => {
     const sourced = /^source "\$HERE\/(.+\/.+)"$/.exec(line)?.[1];
     if (sourced) {
-      return [`# ${sourced}`, ...linesOf(sourced)];
+      return linesOf(sourced);
     }
     return /^\s*(#(?!!\/)|$)/.test(line) ? [] : [line.trimStart()];
   });

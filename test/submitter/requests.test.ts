@@ -13,6 +13,12 @@ const PASSING: Array<[string, Answer]> = [
   ['half an answer', [200, '{"metadata": {"uid": "u']],
 ];
 
+const driverOf = (jobUid: string) => ({ metadata: { name: 'd', uid: 'pod', labels: { 'cdk8s-spark/job': jobUid } } });
+
+/** A server that has a suspended Job, and a driver of the Job with that uid. */
+const suspendedWith = (jobUid: string) => (request: Request): Answer => (request.path.startsWith('pods?')
+  ? [200, { items: [driverOf(jobUid)] }] : plain(job({ spec: { suspend: true } }))(request));
+
 withBash('the submitter', () => {
   const { shell, talk, file } = useShell();
 
@@ -38,7 +44,7 @@ withBash('the submitter', () => {
     });
 
     test('and still stops the driver of a suspended Job', async () => {
-      const { status, requests } = await talk('DRIVER=d OWNED=1; stage::on driver driver::remove; stop::submit_pod', troubled(plain(job({ spec: { suspend: true } }))));
+      const { status, requests } = await talk('DRIVER=d OWNED=1; stage::on driver driver::remove; stop::submit_pod', troubled(suspendedWith('uid')));
 
       expect([status, sent(requests, 'DELETE', 'pods/d').length, statuses(requests).map(([state]) => state)]).toEqual([143, 2, ['Suspended', 'Suspended']]);
     });
@@ -147,7 +153,7 @@ withBash('the submitter', () => {
       eval "real_$(declare -f api::exec_curl)"
       api::exec_curl() { if [[ $2 == *watch=true* ]]; then sleep 1; kill $$; exec sleep 5 2>&-; fi; real_api::exec_curl "$@"; }
       api::await_change x_doc`;
-    const { status, requests } = await talk(code, plain(job({ spec: { suspend: true } })));
+    const { status, requests } = await talk(code, suspendedWith('uid'));
 
     expect([status, sent(requests, 'DELETE', 'pods/d').length]).toEqual([143, 1]);
   });
@@ -190,9 +196,40 @@ withBash('the submitter', () => {
     expect([status, sent(requests, 'DELETE', 'pods/d').length]).toEqual([code, deletes]);
   });
 
+  describe('spares what belongs to a Job that has taken the name of its own', () => {
+    const deleted = (requests: Request[], path: string) => sent(requests, 'DELETE', path).map(({ body }) => body);
+    const only = (uid: string) => ({ preconditions: { uid } });
+
+    test.each([['uid', [only('pod')]], ['another', []]])('when it is stopped, and the driver is of Job %s', async (uid, deletes) => {
+      const code = 'DRIVER=d OWNED=1; stage::on driver driver::remove; stop::submit_pod';
+      const { status, requests } = await talk(code, suspendedWith(uid));
+
+      expect([status, deleted(requests, 'pods/d')]).toEqual([143, deletes]);
+    });
+
+    test('when it removes an earlier driver', async () => {
+      const { requests } = await talk('DRIVER=d ATTEMPT=a; driver::adopt',
+        (request, earlier) => (earlier === 0 ? suspendedWith('earlier') : plain())(request));
+
+      expect(deleted(requests, 'pods/d')).toEqual([only('pod')]);
+    });
+
+    test.each([
+      ['that it made', 'gang::create', 'another', [only('group')]],
+      ['that an earlier submit pod made', ':', 'uid', [{}]],
+      ['that it did not make, after its Job has gone', ':', 'another', []],
+    ])('with a PodGroup %s', async (_, create, uid, deletes) => {
+      writeFileSync(file('podgroup.json'), JSON.stringify({ metadata: { labels: { team: 'etl' } } }, null, 2));
+      const { requests } = await talk(`RUN_NAME=job OWNED=1; ${create}; gang::remove`, (request) =>
+        (request.method === 'POST' ? [201, { metadata: { uid: 'group' } }] : plain(job({ metadata: { uid } }))(request)));
+
+      expect(deleted(requests, 'podgroups/job')).toEqual(deletes);
+    });
+  });
+
   test('removes its own half-made driver when its Job has been deleted without its pods', async () => {
     const items = [{
-      metadata: { name: 'd', uid: 'half', labels: { 'cdk8s-spark/attempt': 'a' } },
+      metadata: { name: 'd', uid: 'half', labels: { 'cdk8s-spark/attempt': 'a', 'cdk8s-spark/job': 'uid' } },
       spec: { volumes: [{ name: 'spark-conf-volume-driver', configMap: { name: 'never-made' } }] },
       status: { phase: 'Pending' },
     }];

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Keeps a cluster-mode attempt to one driver's pod.
 # The submit pod may be the Job's first, a retry, or a stand-in for one that was evicted.
-# Reads: ATTEMPT DRIVER EXIT_GIVE_UP JOB_NAME JOB_UID MARKED
+# Reads: ATTEMPT DRIVER EXIT_GIVE_UP JOB_NAME JOB_UID MARKED RUN_NAME
 
 # driver::is_ours DOC POD: whether this attempt should follow a driver that it finds, and not replace it.
 driver::is_ours() {
@@ -31,9 +31,7 @@ driver::is_whole() {
 
 # driver::leave_deleted_job DOC POD: the driver stays, unless it is ours and half made, and so would wait for ever.
 driver::leave_deleted_job() {
-  local -n doc=$1
-  # The uid spares the driver of a Job that has taken the name of ours.
-  if driver::is_ours "$@"; then driver::remove 10 "{\"preconditions\": {\"uid\": \"${doc[$2.metadata.uid]}\"}}"; fi
+  if driver::is_ours "$@"; then driver::remove 10; fi
   end::leave "$EXIT_GIVE_UP" "Job $JOB_NAME was deleted"
 }
 
@@ -45,7 +43,7 @@ driver::adopt() {
   if driver::is_ours pods_doc items.0 && driver::is_whole pods_doc items.0; then return 0; fi
   if [[ -n $JOB_NAME && $(job::ask_fate) == deleted ]]; then driver::leave_deleted_job pods_doc items.0; fi
   say "removing $old"
-  insist::delete spark "pods/$DRIVER"
+  insist::delete spark "pods/$DRIVER" "$(api::only_uid "${pods_doc[items.0.metadata.uid]-}")"
   while insist::find pods_doc spark pods "$DRIVER"; do
     if clock::is_out; then end::fail "$old did not go within startTimeout; check its node and its finalizers"; fi
     api::await_change pods_doc
@@ -53,12 +51,16 @@ driver::adopt() {
   return 1
 }
 
-# driver::remove SECONDS [DELETE_OPTIONS]
+# driver::remove SECONDS: removes only this Job's. One that has taken its name has a driver of the same name too.
 driver::remove() {
   local -A answer_doc
-  if ! api::try_for answer_doc "$1" spark DELETE "pods/$DRIVER" "${@:2}"; then
-    say "could not delete driver $DRIVER: $(api::problem answer_doc)"
+  local options
+  if api::try_for answer_doc "$1" spark GET "pods?fieldSelector=metadata.name%3D$DRIVER"; then
+    [[ ${answer_doc[items.0.metadata.labels.cdk8s-spark/job]-} == "${JOB_UID:-$RUN_NAME}" ]] || return 0
+    options=$(api::only_uid "${answer_doc[items.0.metadata.uid]}")
+    if api::try_for answer_doc "$1" spark DELETE "pods/$DRIVER" "$options"; then return 0; fi
   fi
+  say "could not delete driver $DRIVER: $(api::problem answer_doc)"
 }
 
 # Ends as the last submit pod did, if it recorded how and removed the driver, and was then killed.

@@ -27,10 +27,10 @@ insist() {
   done
 }
 
-# insist::delete SIDE RESOURCE
+# insist::delete SIDE RESOURCE [OPTIONS]
 insist::delete() {
   local -A answer_doc
-  insist answer_doc "$1" DELETE "$2"
+  insist answer_doc "$1" DELETE "${@:2}"
 }
 
 # insist::list DOC SIDE QUERY: the list notes its query, so that api::await_change can go on from it.

@@ -117,6 +117,11 @@ api::briefly() {
   api::try_for "$1" 10 "${@:2}"
 }
 
+# api::only_uid UID: prints the options of a DELETE that spares a newer object of the same name.
+api::only_uid() {
+  printf '{"preconditions": {"uid": "%s"}}' "$1"
+}
+
 # api::await_change DOC [SECONDS]: for a list from insist::list. Returns at its first change, after five minutes, or at
 # the clock's limit. Sets [#changed] to the name of the object, to nothing if none changed, or to * if any may have.
 # The next call goes on after that change.
