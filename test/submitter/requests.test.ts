@@ -175,6 +175,21 @@ withBash('the submitter', () => {
     expect(stdout).toBe(`${lines.map((_, index) => `line ${index}\n`).join('')}2000\n`);
   });
 
+  test.each([1, 2, 3, 4, 5])('copies each line once if stamps are out of order, and the stream ends after %d', async (cut) => {
+    const lines = [1, 4, 5, 2, 3].map((time, index) => `2026-01-01T00:00:00.${time}Z ${index}\n`);
+    const { stdout } = await talk('DRIVER=d; log::copy true; log::copy false; log::finish there', ({ path }) =>
+      [200, (path.includes('follow=true') ? lines.slice(0, cut) : lines).join('')]);
+
+    expect(stdout).toBe('0\n1\n2\n3\n4\n');
+  });
+
+  test('goes on with a log whose copied part has been rotated away', async () => {
+    const { stdout } = await talk('DRIVER=d; log::copy true; log::finish there', ({ path }) =>
+      [200, path.includes('follow=true') ? '2026-01-01T00:00:00.1Z old\n' : '2026-01-01T00:00:00.2Z new\n']);
+
+    expect(stdout).toBe('old\nnew\n');
+  });
+
   test.each([['whole', '\n', 1], ['cut short', '', 2]])('resumes a log whose last line has 720 KB and is %s', async (_, end, copies) => {
     const log = `2026-01-01T00:00:00.1Z first\n2026-01-01T00:00:01.1Z ${'x'.repeat(720_000)}`;
     const { stdout } = await talk('DRIVER=d; log::copy true; log::finish there', ({ path }) => [200, log + (path.includes('follow=true') ? end : '\n')]);

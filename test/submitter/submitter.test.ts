@@ -24,7 +24,7 @@ withBash('the submitter', () => {
   test('resumes a log after the last line that it has copied', () => {
     const lines = ['00.100000000Z a', '00.200000000Z b', '00.300000000Z c', '01.000000000Z d'].map((line) => `2026-01-01T00:00:${line}\n`);
 
-    expect(shell('log::skip_seen 2026-01-01T00:00:00.200000000Z', lines.join('')).stdout).toBe(lines.slice(2).join(''));
+    expect(shell('log::skip_seen 2026-01-01T00:00:00.200000000Z{,}', lines.join('')).stdout).toBe(lines.slice(2).join(''));
   });
 
   test("keeps a command's output and its errors apart, and copies both", () => {
@@ -62,7 +62,7 @@ withBash('the submitter', () => {
   test('resumes after the last whole line with a time stamp', () => {
     const log = '2026-01-01T00:00:00.1Z a\nfailed to create fsnotify watcher: too many open files\n2026-01-01T00:00:00.2Z cut sho';
 
-    expect(shell('log::last_time_stamp', log).stdout).toBe('2026-01-01T00:00:00.1Z');
+    expect(shell('log::time_stamps "" ""', log).stdout).toBe('2026-01-01T00:00:00.1Z 2026-01-01T00:00:00.1Z\n');
   });
 
   test.each([

@@ -5,11 +5,14 @@
 # Pipes to and from the process that does so.
 LOG_STOP='' LOG_STOPPED=''
 
-# log::skip_seen TIME_STAMP: drops the lines up to that one. The server resumes at whole seconds only.
+# log::skip_seen LAST NEWEST: drops the lines up to the one stamped LAST. The server resumes at whole seconds only.
+# Standard output and standard error are stamped apart, so a line before that one may have a later stamp, up to NEWEST.
 log::skip_seen() {
-  local LC_ALL=C line
+  local LC_ALL=C line seen_until=$2
   while [[ -n $1 ]] && IFS= read -r line; do
-    if [[ ${line%% *} > $1 ]]; then
+    if [[ ${line%% *} == "$1" ]]; then
+      seen_until=''
+    elif [[ ${line%% *} > $seen_until ]]; then
       printf '%s\n' "$line"
       break
     fi
@@ -17,13 +20,15 @@ log::skip_seen() {
   exec cat
 }
 
-# Prints that of the last whole line. A stream may end in the middle of one, or with an error of the kubelet's.
-log::last_time_stamp() {
-  local line last=''
+# log::time_stamps LAST NEWEST: prints the two as they are after the whole lines of standard input.
+# A stream may end in the middle of a line, or with an error of the kubelet's.
+log::time_stamps() {
+  local LC_ALL=C line last=$1 newest=$2
   while IFS= read -r line; do
     if [[ $line == [0-9][0-9][0-9][0-9]-??-??T??:??:??*' '* ]]; then last=${line%% *}; fi
+    if [[ $last > $newest ]]; then newest=$last; fi
   done
-  printf '%s' "$last"
+  echo "$last $newest"
 }
 
 log::drop_time_stamps() {
@@ -36,15 +41,14 @@ log::drop_time_stamps() {
 
 # log::copy FOLLOW [CURL_OPTION]...: copies what is new. Fails if the stream broke.
 log::copy() {
-  local last newest code query="pods/$DRIVER/log?container=spark&timestamps=true&follow=$1"
-  last=$(cat "$STATE/log-seen" 2>/dev/null)
+  local last='' newest='' code query="pods/$DRIVER/log?container=spark&timestamps=true&follow=$1"
+  { read -r last newest <"$STATE/log-seen"; } 2>/dev/null
   {
     echo "$BASHPID" >"$STATE/log-reader"
     api::exec_curl spark "$query${last:+&sinceTime=${last//+/%2B}}" --fail --no-buffer "${@:2}" 2>/dev/null
-  } | log::skip_seen "$last" | tail::tee | log::drop_time_stamps
+  } | log::skip_seen "$last" "$newest" | tail::tee | log::drop_time_stamps
   code=$?
-  newest=$(tail::starts "$STATE"/tail.{starts,old,new} | log::last_time_stamp)
-  printf '%s' "${newest:-$last}" >"$STATE/log-seen"
+  tail::starts "$STATE"/tail.{starts,old,new} | log::time_stamps "$last" "$newest" >"$STATE/log-seen"
   tail::lines >"$STATE/tail.all"
   # Leaves out a last line that was cut short, so that the next stream brings it whole.
   head -n "$(wc -l <"$STATE/tail.all")" "$STATE/tail.all" >"$STATE/tail"

@@ -23,6 +23,8 @@ interface Place {
   stamp: string;
   /** The lines with that stamp, since several can share one. */
   count: number;
+  /** Standard output and standard error are stamped apart, so an earlier line may have a later stamp than the last. */
+  newest: string;
   failures: number;
   done: boolean;
 }
@@ -74,7 +76,7 @@ export class LogPrinter {
 
   private placeOf({ metadata: { uid } }: Pod): Place {
     if (!this.places.has(uid)) {
-      this.places.set(uid, { stamp: '', count: 0, failures: 0, done: false });
+      this.places.set(uid, { stamp: '', count: 0, newest: '', failures: 0, done: false });
     }
     return this.places.get(uid)!;
   }
@@ -94,11 +96,14 @@ export class LogPrinter {
         this.session.tell(oneLine(line));
         continue;
       }
-      isOld &&= stamp < from.stamp || (stamp === from.stamp && from.count-- > 0);
-      if (!isOld) {
+      isOld &&= from.count > 0 && stamp <= from.newest;
+      if (isOld) {
+        from.count -= stamp === from.stamp ? 1 : 0;
+      } else {
         this.show(text, place.stamp === '');
         place.count = stamp === place.stamp ? place.count + 1 : 1;
         place.stamp = stamp;
+        place.newest = stamp > place.newest ? stamp : place.newest;
       }
     }
   }
