@@ -122,7 +122,7 @@ const SCRIPTS = {
   'test:corpus': `${TS_NODE} test/import/corpus.ts`,
   'test:install': 'bash test/install/run.sh',
   'test:java': 'bash test/java/run.sh',
-  'test:nodes': 'CLUSTER_SUITE=nodes CLUSTER_CONCURRENCY=1 bash test/cluster/run.sh --all',
+  'test:nodes': 'CLUSTER_EDITION=${CLUSTER_EDITION:-V3} CLUSTER_SUITE=nodes CLUSTER_CONCURRENCY=1 bash test/cluster/run.sh --all',
   'test:python': 'bash test/python/run.sh',
   'test:soak': 'bash test/soak/run.sh',
   'test:stacks': `${TS_NODE} test/stacks/main.ts`,

@@ -99,7 +99,9 @@ function guarantees(hadoop: Hadoop, onYarn: (space: Space, props: Partial<SparkA
     expect(await space.log(app)).not.toContain('REST API does not answer');
   });
 
-  scenario('deleting the manifests kills the application', { lab: true, denied: /get \/apis\/batch|deletecollection/ }, async (space) => {
+  // The Roles go with the manifests, so the pod's last requests may be refused.
+  const denied = /get \/apis\/batch|deletecollection|patch .*\.runs$/;
+  scenario('deleting the manifests kills the application', { lab: true, denied }, async (space) => {
     const { props, reached } = gate(space);
     const folder = space.synth(await onYarn(space, props));
     await space.kubectl('apply', '-f', folder);

@@ -1,13 +1,13 @@
 import { Duration, Size } from 'cdk8s';
 import { PersistentVolumeAccessMode } from 'cdk8s-plus-27';
-import { Dependency, DependencyVolume, DeployMode, Edition, Entrypoint, SparkApp, SparkAppProps, SparkStreamingApp } from '../../../src';
+import { Dependency, DependencyVolume, DeployMode, Entrypoint, SparkApp, SparkAppProps, SparkStreamingApp } from '../../../src';
 import { expectEveryBeat, GATE, image, KUBECTL, lab, PROBE_PY, release, run, scenario, setting, Space, sparkState, until } from '../harness';
 import { eventsOf, statusOf } from '../harness/steering';
 import { readyDriver, untilLogged } from '../harness/streams';
 
 const [FIRST, SECOND] = ['lab', 'lab-second'];
 const HOST = 'kubernetes.io/hostname';
-const clusterProps = { edition: Edition.V2, image: image(4, 'companion') };
+const clusterProps = { image: image(4, 'companion') };
 
 const on = (node: string) => ({ nodeSelector: { [HOST]: node } });
 
