@@ -76,7 +76,11 @@ print("RESULT", spark.parallelize(range(1001), 4).sum())
 gate("end")
 `;
 
-for (const [deployMode, edition] of [[DeployMode.CLUSTER, Edition.V1], [DeployMode.CLIENT, Edition.V2]] as const) {
+const TAKING_TURNS = [
+  [DeployMode.CLUSTER, Edition.V1], [DeployMode.CLIENT, Edition.V2], [DeployMode.CLUSTER, Edition.V3],
+] as const;
+
+for (const [deployMode, edition] of TAKING_TURNS) {
   scenario(`two ${deployMode}-mode applications of ${edition} take turns on room for one, and leave it free`, { lab: true }, async (space) => {
     const used = await addQueue(space, 3);
     const build = (...names: string[]) => {
@@ -112,7 +116,7 @@ print("RESULT", spark.parallelize(range(4), 4).map(lambda number: gate("task") o
 
 scenario('dynamic executors are admitted one by one, as far as the quota goes', { lab: true }, async (space) => {
   const used = await addQueue(space, 3);
-  const app = space.app({ queue, entrypoint: gated(GROWING), dynamicAllocation: { maxExecutors: 4 } }, { edition: Edition.V2, image: image(4, 'companion') });
+  const app = space.app({ queue, entrypoint: gated(GROWING), dynamicAllocation: { maxExecutors: 4 } }, { edition: Edition.V3, image: image(4, 'companion') });
   await space.apply(app);
   const executors = () => space.pods.present.filter((pod) => roleOf(pod) === 'executor');
   const running = () => executors().filter((pod) => pod.status.phase === 'Running');
@@ -129,7 +133,7 @@ for (const deployMode of [DeployMode.CLUSTER, DeployMode.CLIENT]) {
     const used = await addQueue(space, 1);
     await space.create({ apiVersion, kind: 'WorkloadPriorityClass', metadata: { name: space.namespace }, value: 1000 });
     const chart = space.chart();
-    const cluster = space.cluster(chart, { edition: Edition.V2, image: image(4, 'companion'), queue });
+    const cluster = space.cluster(chart, { edition: Edition.V3, image: image(4, 'companion'), queue });
     const low = new SparkApp(chart, 'Low', { cluster, name: 'low', entrypoint: GATE, deployMode, retries: 1 });
     await space.apply(chart);
     await space.logged(low, 'beat');
@@ -160,7 +164,7 @@ scenario('a group of executors takes a replacement, and comes back after it was 
   await space.create({ apiVersion, kind: 'WorkloadPriorityClass', metadata: { name: space.namespace }, value: 1000 });
   const chart = space.chart();
   const driver = { labels: { 'kueue.x-k8s.io/priority-class': space.namespace } };
-  const cluster = space.cluster(chart, { edition: Edition.V2, image: image(4, 'companion'), queue });
+  const cluster = space.cluster(chart, { edition: Edition.V3, image: image(4, 'companion'), queue });
   const app = new SparkApp(chart, 'Low', { cluster, name: 'low', entrypoint: gated(LATER), driver, executor: { instances: 2 } });
   await space.apply(chart);
   const waiting = await reach(space, 'work');
