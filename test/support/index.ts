@@ -1,3 +1,6 @@
+import { randomUUID } from 'crypto';
+import { tmpdir } from 'os';
+import { join } from 'path';
 import { App, Chart, ChartProps, Testing } from 'cdk8s';
 import { DeployMode, Entrypoint, SparkApp, SparkAppProps, SparkCluster, SparkClusterProps, SparkImage } from '../../src';
 
@@ -5,6 +8,9 @@ export const IMAGE = SparkImage.official('4.1.2');
 export const JAR = Entrypoint.jar('local:///opt/app/etl.jar', 'com.example.Etl');
 export const PYTHON = Entrypoint.python('local:///opt/app/etl.py');
 export const MODES = [DeployMode.CLUSTER, DeployMode.CLIENT];
+
+/** Not dist/, which holds the YAML of `npm start` and the packages. Each test file has its own, made by root.synth(). */
+const OUTDIR = join(tmpdir(), `cdk8s-spark-${randomUUID()}`);
 
 export type Role = 'driver' | 'executor' | 'submitter';
 
@@ -14,7 +20,7 @@ type Overrides<T> = Loose<T> | ((chart: Chart) => Loose<T>);
 
 /** The chart `etl` in namespace `spark`, with the cluster `etl/Spark` (named `spark`). `add()` adds an application, by default `etl/Report`. */
 export function fixture(clusterProps: Overrides<SparkClusterProps> = {}, chartProps: ChartProps = { namespace: 'spark' }) {
-  const root = new App();
+  const root = new App({ outdir: OUTDIR });
   const chart = new Chart(root, 'etl', chartProps);
   const given = (props: Overrides<unknown>) => (typeof props === 'function' ? props(chart) : props);
   const cluster = new SparkCluster(chart, 'Spark', { image: IMAGE, name: 'spark', ...given(clusterProps) });
