@@ -128,12 +128,17 @@ scenario('dynamic executors are admitted one by one, as far as the quota goes', 
   await until('the quota to be free', async () => (await used()) === '0');
 });
 
-for (const deployMode of [DeployMode.CLUSTER, DeployMode.CLIENT]) {
-  scenario(`a preempted ${deployMode}-mode driver says so, and its retry waits for room`, { lab: true }, async (space) => {
+const PREEMPTED = [
+  [DeployMode.CLUSTER, Edition.V2], [DeployMode.CLIENT, Edition.V2], [DeployMode.CLUSTER, Edition.V3],
+] as const;
+
+for (const [deployMode, edition] of PREEMPTED) {
+  const title = `a preempted ${deployMode}-mode driver of ${edition} says so, and its retry waits for room`;
+  scenario(title, { lab: true }, async (space) => {
     const used = await addQueue(space, 1);
     await space.create({ apiVersion, kind: 'WorkloadPriorityClass', metadata: { name: space.namespace }, value: 1000 });
     const chart = space.chart();
-    const cluster = space.cluster(chart, { edition: Edition.V3, image: image(4, 'companion'), queue });
+    const cluster = space.cluster(chart, { edition, image: image(4, 'companion'), queue });
     const low = new SparkApp(chart, 'Low', { cluster, name: 'low', entrypoint: GATE, deployMode, retries: 1 });
     await space.apply(chart);
     await space.logged(low, 'beat');
