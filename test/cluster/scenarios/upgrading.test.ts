@@ -40,3 +40,16 @@ scenario('a pod of the second release that waits through an upgrade still runs i
   expect(log).toContain('GUARDED True');
   expect(log).not.toMatch(/No such file|not found/);
 });
+
+for (const deployMode of [current.DeployMode.CLUSTER, current.DeployMode.CLIENT]) {
+  scenario(`a companion image that is older than its chart says so in ${deployMode} mode, and runs`, {}, async (space) => {
+    const app = space.app({ deployMode, suspend: true }, { image: image(4, 'companion'), edition: current.Edition.V3 });
+    await space.apply(app);
+    // No later release exists to make the chart, so the Job is given such a release's annotation.
+    const patch = { metadata: { annotations: { 'cdk8s-spark/version': '99.0.0' } }, spec: { suspend: false } };
+    await space.kubectl('patch', 'job', app.jobName, '--patch', JSON.stringify(patch));
+
+    expect(await space.outcome(app)).toBe('Complete');
+    expect(await space.log(app)).toMatch(/companion image has cdk8s-spark [\d.]+, but the chart was made with 99\.0\.0/);
+  });
+}
